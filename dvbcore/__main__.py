@@ -1,0 +1,3 @@
+from dvbcore.cli import main
+
+main()

@@ -1,0 +1,22 @@
+"""The `dvbplan` command. Results go to standard output, progress and problems to standard error."""
+
+import importlib
+import sys
+
+import typer
+
+from dvbcore.errors import InputError
+
+COMMANDS = ("app", "solve", "evaluate", "build", "export", "sweep", "stress", "report")
+
+
+def main() -> None:
+    program = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+    program.callback()(lambda: None)
+    for name in [n for n in COMMANDS if n in sys.argv[1:2]] or COMMANDS:
+        program.command(name)(importlib.import_module(f"dvbcore.cli.{name}").command)
+    try:
+        program(prog_name="dvbplan")
+    except InputError as error:
+        print(error, file=sys.stderr)
+        sys.exit(2)

@@ -1,0 +1,45 @@
+"""How kernels are compiled: once, to a cache on disk, and free of the interpreter lock."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any, TypeVar, cast
+
+import numba
+from numba.core import event
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+COMPILING = "Compiling the kernels. This happens on the first run only."
+
+
+def kernel(function: Function) -> Function:
+    """Compile with strict floating point."""
+    return cast(Function, numba.njit(cache=True, nogil=True, error_model="numpy")(function))
+
+
+def vector_kernel(function: Function) -> Function:
+    """Compile with sums free to be reordered, so that loops vectorise. Not for exact figures."""
+    flags = {"reassoc", "contract", "nsz", "arcp"}
+    compiler = numba.njit(cache=True, nogil=True, error_model="numpy", fastmath=flags)
+    return cast(Function, compiler(function))
+
+
+class _FirstCompile(event.Listener):
+    def __init__(self, say: Callable[[str], None]) -> None:
+        self._say = say
+        self._said = False
+
+    def on_start(self, event: event.Event) -> None:
+        if not self._said:
+            self._said = True
+            self._say(COMPILING)
+
+    def on_end(self, event: event.Event) -> None:
+        pass
+
+
+@contextmanager
+def announce_compiling(say: Callable[[str], None]) -> Iterator[None]:
+    """Call `say` once if a kernel has to be compiled, and not if all come from the cache."""
+    with event.install_listener("numba:compile", _FirstCompile(say)):
+        yield

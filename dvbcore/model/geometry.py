@@ -1,0 +1,22 @@
+"""Distances and travel times on the sphere. Arguments are degrees, and broadcast."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from dvbcore.arrays import Floats
+
+EARTH_RADIUS_KM = 6371.0088
+LIGHT_KM_PER_US = 0.299792458
+KM_PER_DEGREE = EARTH_RADIUS_KM * np.pi / 180
+
+
+def distance_km(lat_a: ArrayLike, lon_a: ArrayLike, lat_b: ArrayLike, lon_b: ArrayLike) -> Floats:
+    """Great-circle distance, by the haversine formula."""
+    north_a, east_a, north_b, east_b = (np.radians(x) for x in (lat_a, lon_a, lat_b, lon_b))
+    across = np.cos(north_a) * np.cos(north_b) * np.sin((east_a - east_b) / 2) ** 2
+    haversine = np.sin((north_a - north_b) / 2) ** 2 + across
+    return 2 * EARTH_RADIUS_KM * np.arcsin(np.sqrt(np.minimum(haversine, 1.0)))
+
+
+def travel_us(lat_a: ArrayLike, lon_a: ArrayLike, lat_b: ArrayLike, lon_b: ArrayLike) -> Floats:
+    return distance_km(lat_a, lon_a, lat_b, lon_b) / LIGHT_KM_PER_US

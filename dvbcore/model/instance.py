@@ -1,0 +1,126 @@
+"""A network to plan: stations, testpoints, the fields between them, and the scenario."""
+
+import dataclasses
+import hashlib
+import json
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from dvbcore import capacity
+from dvbcore.arrays import Floats
+from dvbcore.errors import InputError
+from dvbcore.model.checks import check_field, checked_table
+from dvbcore.model.columns import STATION_COLUMNS, TESTPOINT_COLUMNS
+from dvbcore.model.scenario import Scenario
+from dvbcore.model.uncertainty import Uncertainty
+
+
+@dataclasses.dataclass(frozen=True, eq=False, repr=False)
+class Instance:
+    """Checked when made, and never changed: use `replace` for a changed copy.
+
+    `field_dbuvm` is testpoints × stations, at 1 kW ERP, with NaN for no signal.
+    """
+
+    scenario: Scenario
+    stations: pd.DataFrame
+    testpoints: pd.DataFrame
+    field_dbuvm: Floats
+
+    def __post_init__(self) -> None:
+        capacity.check_network(len(self.stations), len(self.testpoints))
+        problems: list[str] = []
+        for name, columns in (("stations", STATION_COLUMNS), ("testpoints", TESTPOINT_COLUMNS)):
+            try:
+                object.__setattr__(self, name, checked_table(getattr(self, name), columns, name))
+            except InputError as error:
+                problems += error.problems
+        if problems:
+            raise InputError(*problems)
+        if self.total_population <= 0:
+            raise InputError("testpoints: the population is 0 everywhere. Give some people.")
+        field = np.ascontiguousarray(self.field_dbuvm, dtype=float).view()
+        field.flags.writeable = False
+        check_field(field, self.stations, self.testpoints)
+        object.__setattr__(self, "field_dbuvm", field)
+        self.uncertainty.worst_counts(len(self.stations))
+
+    def __repr__(self) -> str:
+        size = f"{len(self.stations)} stations, {len(self.testpoints)} testpoints"
+        return f"Instance({self.scenario.name!r}, {size})"
+
+    def replace(self, **changes: Any) -> "Instance":
+        """A checked copy with some of its four parts changed."""
+        changed = dataclasses.replace(self, **changes)
+        if "field_dbuvm" not in changes:
+            changed.__dict__["_field_digest"] = self._field_digest
+        return changed
+
+    def with_uncertainty(self, uncertainty: Uncertainty) -> "Instance":
+        return self.replace(scenario=self.scenario.replace(uncertainty=uncertainty))
+
+    @property
+    def uncertainty(self) -> Uncertainty:
+        return self.scenario.uncertainty
+
+    @cached_property
+    def station_ids(self) -> tuple[str, ...]:
+        return tuple(self.stations["id"])
+
+    @cached_property
+    def testpoint_ids(self) -> tuple[str, ...]:
+        return tuple(self.testpoints["id"])
+
+    @cached_property
+    def max_erp_kw(self) -> Floats:
+        return self.stations["max_erp_kw"].to_numpy()
+
+    @cached_property
+    def population(self) -> Floats:
+        return self.testpoints["population"].to_numpy()
+
+    @cached_property
+    def total_population(self) -> float:
+        return float(self.population.sum())
+
+    @cached_property
+    def noise_dbuvm(self) -> Floats:
+        """The noise at each testpoint: its own, or else the scenario's."""
+        return self.testpoints["noise_dbuvm"].fillna(self.scenario.system.noise_dbuvm).to_numpy()
+
+    @cached_property
+    def signal_fingerprint(self) -> str:
+        """Identifies the positions, fields and noise: all that a signal's strength rests on."""
+        places = (table[["lat", "lon"]].to_numpy() for table in (self.stations, self.testpoints))
+        return _digest(self._field_digest, *places, self.noise_dbuvm)
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """Identifies the network. Names and bands are left out: a plan outlives changes to those."""
+        system, power = self.scenario.system, self.scenario.power
+        settings = [system.threshold_db, system.guard_us, power.step_db, power.range_db]
+        return _digest(
+            self.signal_fingerprint,
+            json.dumps([self.station_ids, self.testpoint_ids, settings]),
+            self.stations[["max_erp_kw", "delay_us"]].to_numpy(),
+            self.population,
+        )
+
+    @cached_property
+    def _field_digest(self) -> str:
+        blocks = np.array_split(self.field_dbuvm, 1 + self.field_dbuvm.size // 2**20)
+        return _digest(*map(_digest, blocks))
+
+
+def _digest(*parts: str | Floats) -> str:
+    digest = hashlib.sha256()
+    for part in parts:
+        if isinstance(part, str):
+            digest.update(part.encode())
+        else:
+            # One bit pattern for every NaN, and for both zeros.
+            digest.update(np.where(np.isnan(part), np.inf, part + 0.0).astype("<f8").tobytes())
+    return digest.hexdigest()[:16]

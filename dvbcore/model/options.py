@@ -1,0 +1,75 @@
+"""What to ask of `solve`."""
+
+from typing import Literal, Self
+
+from pydantic import Field, model_validator
+
+from dvbcore.model.settings import Settings
+
+Method = Literal["fast", "matheuristic", "exact"]
+DEFAULT_TIME_LIMIT = 10.0
+
+
+class Limits(Settings):
+    """An operator's limits, by station and testpoint id. Every method honours them."""
+
+    locked_kw: dict[str, float] = Field(default_factory=dict)
+    keep_on: tuple[str, ...] = ()
+    keep_off: tuple[str, ...] = ()
+    max_total_erp_kw: float | None = Field(default=None, ge=0)
+    must_cover: tuple[str, ...] = ()
+
+
+class DelayRange(Settings):
+    """The delays that `fast` may choose. No `most_us` means twice the guard interval."""
+
+    least_us: float = Field(default=0.0, ge=-1e5, le=1e5)
+    most_us: float | None = Field(default=None, ge=-1e5, le=1e5)
+    step_us: float = Field(default=1.0, gt=0)
+
+
+class ExactSettings(Settings):
+    """`cuts` gives proofs. `big-m` is the paper's model, and the only one with continuous power."""
+
+    formulation: Literal["cuts", "big-m"] = "cuts"
+    power: Literal["indexed", "continuous"] = "indexed"
+
+    @model_validator(mode="after")
+    def _cuts_need_levels(self) -> Self:
+        if self.power == "continuous" and self.formulation == "cuts":
+            raise ValueError("cover cuts need power levels. Choose big-m for continuous power.")
+        return self
+
+
+class MatheuristicSettings(Settings):
+    """Algorithm 1's α, γ and time split, and a switch for each part so that it can be measured."""
+
+    alpha: float = Field(default=0.5, ge=0, le=1)
+    gamma: int = Field(default=5, ge=1, le=1_000)
+    construction_share: float = Field(default=5 / 6, gt=0, le=1)
+    lp_guidance: bool = True
+    tau_update: bool = True
+    neighbourhood_search: bool = True
+
+
+class SolveOptions(Settings):
+    """With neither limit a run takes 10 s. With `iterations` alone it repeats exactly."""
+
+    method: Method = "fast"
+    time_limit: float | None = Field(default=None, gt=0)
+    iterations: int | None = Field(default=None, ge=1)
+    seed: int = Field(default=0, ge=0, lt=2**63)
+    nominal: bool = False
+    threads: int | None = Field(default=None, ge=1, le=1_024)
+    step_db: float | None = Field(default=None, gt=0)
+    delays: DelayRange | None = None
+    limits: Limits = Limits()
+    exact: ExactSettings = ExactSettings()
+    matheuristic: MatheuristicSettings = MatheuristicSettings()
+
+    @property
+    def seconds(self) -> float:
+        """The time limit in force; infinite where iterations alone end the run."""
+        if self.time_limit is not None:
+            return self.time_limit
+        return DEFAULT_TIME_LIMIT if self.iterations is None else float("inf")

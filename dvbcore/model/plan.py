@@ -1,0 +1,95 @@
+"""A plan: each station's power and delay."""
+
+import dataclasses
+
+import numpy as np
+
+from dvbcore.arrays import Floats
+from dvbcore.errors import InputError, some_of
+from dvbcore.model.instance import Instance
+
+# Lets through a maximum that was rounded when it was written down.
+_ROUNDING = 1e-4
+
+
+@dataclasses.dataclass(frozen=True, eq=False)
+class Plan:
+    """ERP in kW (0 is off) and delay in µs. A delay of NaN stands for the instance's own."""
+
+    station_ids: tuple[str, ...]
+    erp_kw: Floats
+    delay_us: Floats
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "station_ids", tuple(self.station_ids))
+        for name in ("erp_kw", "delay_us"):
+            values = np.array(getattr(self, name), dtype=float)
+            if values.shape != (len(self.station_ids),):
+                raise InputError(f"plan: give one {name} for each of its stations.")
+            values.flags.writeable = False
+            object.__setattr__(self, name, values)
+        if len(set(self.station_ids)) < len(self.station_ids):
+            ids, counts = np.unique(self.station_ids, return_counts=True)
+            twice = some_of(ids[counts > 1].tolist())
+            raise InputError(f"plan: {twice} is listed more than once. Keep one entry for each.")
+        problems = [
+            f"plan: erp_kw of {self.station_ids[s]!r} is {self.erp_kw[s]:g}. Give 0 (off) or more."
+            for s in np.flatnonzero(~np.isfinite(self.erp_kw) | (self.erp_kw < 0))
+        ] + [
+            f"plan: delay_us of {self.station_ids[s]!r} is {self.delay_us[s]:g}. Give it in µs."
+            for s in np.flatnonzero(np.abs(self.delay_us) > 1e5)
+        ]
+        if problems:
+            raise InputError(*problems)
+
+    @classmethod
+    def full_power(cls, instance: Instance) -> "Plan":
+        delay_us = instance.stations["delay_us"].to_numpy()
+        return cls(instance.station_ids, instance.max_erp_kw, delay_us)
+
+    @property
+    def total_erp_kw(self) -> float:
+        return float(self.erp_kw.sum())
+
+    def with_station(
+        self, station_id: str, *, erp_kw: float | None = None, delay_us: float | None = None
+    ) -> "Plan":
+        """A copy with one station changed."""
+        if station_id not in self.station_ids:
+            raise InputError(f"plan: there is no station {station_id!r}. Check the id.")
+        chosen = np.array(self.station_ids) == station_id
+        return Plan(
+            self.station_ids,
+            self.erp_kw if erp_kw is None else np.where(chosen, erp_kw, self.erp_kw),
+            self.delay_us if delay_us is None else np.where(chosen, delay_us, self.delay_us),
+        )
+
+    def aligned(self, instance: Instance) -> "Plan":
+        """This plan in the instance's station order, with missing delays filled in."""
+        if self.station_ids == instance.station_ids and not np.isnan(self.delay_us).any():
+            return self
+        position = {name: s for s, name in enumerate(self.station_ids)}
+        problems = []
+        if absent := [name for name in instance.station_ids if name not in position]:
+            problems.append(
+                f"plan: there is no entry for station {some_of(absent)}. "
+                "Add each, with erp_kw 0 if it is off."
+            )
+        if unknown := sorted(position.keys() - set(instance.station_ids)):
+            problems.append(
+                f"plan: the network has no station {some_of(unknown)}. "
+                "Check that the plan was made for this network."
+            )
+        if problems:
+            raise InputError(*problems)
+        order = [position[name] for name in instance.station_ids]
+        delay_us = self.delay_us[order]
+        own_us = instance.stations["delay_us"].to_numpy()
+        return Plan(
+            instance.station_ids, self.erp_kw[order], np.where(np.isnan(delay_us), own_us, delay_us)
+        )
+
+    def above_maximum(self, instance: Instance) -> list[str]:
+        """The stations that this plan runs harder than the instance allows."""
+        too_high = self.aligned(instance).erp_kw > instance.max_erp_kw * (1 + _ROUNDING)
+        return [instance.station_ids[s] for s in np.flatnonzero(too_high)]
