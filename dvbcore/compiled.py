@@ -17,10 +17,16 @@ def kernel(function: Function) -> Function:
     return cast(Function, numba.njit(cache=True, nogil=True, error_model="numpy")(function))
 
 
+def inner_kernel(function: Function) -> Function:
+    """A strict kernel for hot loops. It cannot allocate, and so skips reference counting."""
+    compiler = numba.njit(cache=True, nogil=True, error_model="numpy", _nrt=False)
+    return cast(Function, compiler(function))
+
+
 def vector_kernel(function: Function) -> Function:
-    """Compile with sums free to be reordered, so that loops vectorise. Not for exact figures."""
+    """An inner kernel whose sums may be reordered, so that they vectorise. Not for exact figures."""
     flags = {"reassoc", "contract", "nsz", "arcp"}
-    compiler = numba.njit(cache=True, nogil=True, error_model="numpy", fastmath=flags)
+    compiler = numba.njit(cache=True, nogil=True, error_model="numpy", _nrt=False, fastmath=flags)
     return cast(Function, compiler(function))
 
 

@@ -11,7 +11,9 @@ COMMANDS = ("app", "solve", "evaluate", "build", "export", "sweep", "stress", "r
 
 
 def main() -> None:
-    program = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+    program = typer.Typer(
+        no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False
+    )
     program.callback()(lambda: None)
     for name in [n for n in COMMANDS if n in sys.argv[1:2]] or COMMANDS:
         program.command(name)(importlib.import_module(f"dvbcore.cli.{name}").command)

@@ -1,0 +1,111 @@
+"""Each testpoint's signals in order of arrival, and the windows worth trying there."""
+
+import threading
+from typing import NamedTuple
+
+import numpy as np
+
+from dvbcore.arrays import Floats, Ints
+from dvbcore.compiled import kernel
+from dvbcore.model.geometry import travel_us
+from dvbcore.model.instance import Instance
+
+# A lag of exactly one guard interval is useful, however the arrival times were rounded.
+GUARD_SLACK_US = 1e-9
+_BLOCK_LINKS = 2**19
+_CACHE_BYTES = 200_000_000
+
+
+class Links(NamedTuple):
+    """Testpoint t has links `start[t]:start[t + 1]` and windows `window_start[t]:...[t + 1]`.
+
+    A window's useful signals are the testpoint's links `first:last`, counted from its first link.
+    Windows that lie inside another are left out: they are never better.
+    """
+
+    start: Ints
+    station: Ints
+    gain: Floats  # signal over noise at 1 kW
+    window_start: Ints
+    first: Ints
+    last: Ints
+
+
+def gains(instance: Instance, rows: slice | Ints = slice(None)) -> Floats:
+    """Signal over noise at 1 kW, testpoints × stations, with 0 for no signal."""
+    gain = 10 ** ((instance.field_dbuvm[rows] - instance.noise_dbuvm[rows, None]) / 10)
+    gain[np.isnan(gain)] = 0.0
+    return gain
+
+
+def travel_times(instance: Instance, rows: slice | Ints = slice(None)) -> Floats:
+    """Travel time in µs, testpoints × stations."""
+    lat, lon = (instance.testpoints[name].to_numpy()[rows, None] for name in ("lat", "lon"))
+    return travel_us(lat, lon, *(instance.stations[name].to_numpy() for name in ("lat", "lon")))
+
+
+def blocks_of(instance: Instance) -> list[slice]:
+    """Runs of testpoints that are small enough to work on as dense arrays."""
+    size = max(1, _BLOCK_LINKS // len(instance.stations))
+    return [slice(row, row + size) for row in range(0, len(instance.testpoints), size)]
+
+
+def build_links(instance: Instance, delay_us: Floats) -> Links:
+    reach_us = instance.scenario.system.guard_us + GUARD_SLACK_US
+    parts = []
+    for rows in blocks_of(instance):
+        gain, arrival = gains(instance, rows), travel_times(instance, rows) + delay_us
+        arrival[gain == 0] = np.inf
+        order = np.argsort(arrival, axis=1)
+        gain, arrival = (np.take_along_axis(values, order, 1) for values in (gain, arrival))
+        present = gain > 0
+        last = np.zeros(gain.shape, np.int16)
+        _window_ends(arrival, reach_us, last)
+        _, first = np.nonzero(last)
+        parts.append(
+            (
+                present.sum(axis=1),
+                order[present].astype(np.uint16),
+                gain[present],
+                np.count_nonzero(last, axis=1),
+                first.astype(np.uint16),
+                last[last > 0].astype(np.uint16),
+            )
+        )
+    links, station, gain, windows, first, last = map(np.concatenate, zip(*parts, strict=True))
+    return Links(_offsets(links), station, gain, _offsets(windows), first, last)
+
+
+def _offsets(counts: Ints) -> Ints:
+    return np.concatenate([[0], np.cumsum(counts)]).astype(np.int64)
+
+
+@kernel
+def _window_ends(arrival: Floats, reach_us: float, last: Ints) -> None:
+    """Mark where each signal's window ends, if it ends later than the window before."""
+    for t in range(arrival.shape[0]):
+        end = 0
+        for j in range(arrival.shape[1]):
+            before = end
+            while end < arrival.shape[1] and arrival[t, end] - arrival[t, j] <= reach_us:
+                end += 1
+            if end > before:
+                last[t, j] = end
+
+
+_recent: dict[tuple[str, float, bytes], Links] = {}
+_recent_lock = threading.Lock()
+
+
+def links_of(instance: Instance, delay_us: Floats) -> Links:
+    """`build_links`, remembering recent answers: a change of power or bands needs no new links."""
+    key = (instance.signal_fingerprint, instance.scenario.system.guard_us, delay_us.tobytes())
+    with _recent_lock:
+        links = _recent.pop(key, None)
+    if links is None:
+        links = build_links(instance, delay_us)
+    with _recent_lock:
+        while len(_recent) > 16 or sum(x.gain.nbytes for x in _recent.values()) > _CACHE_BYTES:
+            del _recent[next(iter(_recent))]
+        _recent[key] = links
+    return links

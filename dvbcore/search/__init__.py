@@ -1,0 +1,1 @@
+"""The methods that search for plans, and what they share."""
