@@ -7,7 +7,7 @@ import typer
 
 from dvbcore.errors import InputError
 
-COMMANDS = ("app", "solve", "evaluate", "build", "export", "sweep", "stress", "report")
+COMMANDS = ("app", "solve", "evaluate", "build", "export", "energy", "sweep", "stress", "report")
 
 
 def main() -> None:
