@@ -6,7 +6,49 @@ from pydantic import Field
 
 from dvbcore.model.settings import Settings
 
+PropagationModel = Literal["okumura-hata", "longley-rice"]
+Environment = Literal["city", "urban", "suburban", "open"]
+Polarisation = Literal["horizontal", "vertical"]
+Siting = Literal["random", "careful", "very-careful"]
+# In the order of Longley-Rice's climate numbers, 1 to 7.
+Climate = Literal[
+    "equatorial",
+    "continental-subtropical",
+    "maritime-subtropical",
+    "desert",
+    "continental-temperate",
+    "maritime-temperate-land",
+    "maritime-temperate-sea",
+]
+
 
 class Propagation(Settings):
-    model: Literal["okumura-hata", "longley-rice"] = "okumura-hata"
+    """Each model ignores the other's keys. The frequency is the system's."""
+
+    model: PropagationModel = "okumura-hata"
     receiver_height_m: float = Field(default=10.0, ge=0.5, le=3_000)
+    default_antenna_height_m: float = Field(default=40.0, ge=0.5, le=3_000)
+    weakest_dbuvm: float = Field(default=-20.0, ge=-1_000, le=100)
+    shadowing_db: float = Field(default=0.0, ge=0, le=20)
+    shadowing_km: float = Field(default=10.0, ge=0.01, le=1_000)
+    seed: int = Field(default=0, ge=0, lt=2**63)
+
+    # Okumura-Hata
+    environment: Environment = "urban"
+
+    # Longley-Rice
+    time_percent: float = Field(default=50.0, ge=0.1, le=99.9)
+    location_percent: float = Field(default=50.0, ge=0.1, le=99.9)
+    situation_percent: float = Field(default=50.0, ge=0.1, le=99.9)
+    climate: Climate = "maritime-temperate-land"
+    polarisation: Polarisation = "horizontal"
+    refractivity: float = Field(default=315.0, ge=250, le=400)
+    permittivity: float = Field(default=15.0, gt=1, le=100)
+    conductivity: float = Field(default=0.005, gt=0, le=10)
+    # Over terrain. Without a step, the terrain's resolution sets it.
+    profile_step_m: float | None = Field(default=None, ge=10, le=5_000)
+    # Only a record of which terrain model made the fields: it is never opened.
+    terrain_name: str = ""
+    # In area mode
+    roughness_m: float = Field(default=90.0, ge=0, le=2_000)
+    siting: Siting = "very-careful"

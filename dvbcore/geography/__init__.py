@@ -1,0 +1,1 @@
+"""Geography: outlines and towns for maps, grids of cells, rasters and population."""

@@ -1,0 +1,1 @@
+"""Radio: field strengths from propagation models, and transmission modes."""

@@ -1,0 +1,31 @@
+"""The sample networks that come with the package."""
+
+from pathlib import Path
+
+from dvbcore.errors import InputError
+
+_SIZES = ("small", "medium", "large")
+
+
+def sample_folder() -> Path:
+    """sample_data: inside the package when installed from a wheel, beside it in a checkout."""
+    package = Path(__file__).resolve().parent
+    packed = package / "_app" / "sample_data"
+    return packed if packed.is_dir() else package.parent / "sample_data"
+
+
+def sample_names() -> list[str]:
+    """The name of each sample, smallest first."""
+    folder = sample_folder()
+    return [
+        scenario.parent.name
+        for size in _SIZES
+        for scenario in sorted(folder.glob(f"{size}-*/scenario.toml"))
+    ]
+
+
+def sample_path(name: str) -> Path:
+    """The folder that holds a sample's files."""
+    if name not in sample_names():
+        raise InputError(f"There is no sample {name!r}. Choose from {', '.join(sample_names())}.")
+    return sample_folder() / name
