@@ -1,1 +1,37 @@
-"""The core of dvbplan."""
+"""Plan DVB-T and DVB-T2 single-frequency networks.
+
+The names here are the public interface, and keep working from release to release. Everything in
+the submodules is internal. They load on first use, so that importing the package is quick.
+"""
+
+import importlib
+from typing import Any
+
+from dvbcore.version import __version__ as __version__
+
+_HOMES = {
+    "errors": ["InputError"],
+    "model.instance": ["Instance"],
+    "model.plan": ["Plan"],
+    "model.uncertainty": ["Band", "Uncertainty"],
+    "model.options": [
+        "DelayRange",
+        "ExactSettings",
+        "Limits",
+        "MatheuristicSettings",
+        "SolveOptions",
+    ],
+    "model.result": ["Progress", "Result"],
+    "files.instances": ["load_instance", "save_instance"],
+    "files.plans": ["load_plan", "save_plan"],
+    "coverage": ["Coverage", "evaluate"],
+    "solving": ["solve"],
+}
+_HOME_OF = {name: module for module, names in _HOMES.items() for name in names}
+__all__ = [*_HOME_OF]
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOME_OF:
+        raise AttributeError(f"module 'dvbcore' has no attribute {name!r}")
+    return getattr(importlib.import_module(f"dvbcore.{_HOME_OF[name]}"), name)

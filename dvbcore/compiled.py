@@ -24,7 +24,7 @@ def inner_kernel(function: Function) -> Function:
 
 
 def vector_kernel(function: Function) -> Function:
-    """An inner kernel whose sums may be reordered, so that they vectorise. Not for exact figures."""
+    """An inner kernel whose sums may be reordered to vectorise. Not for exact figures."""
     flags = {"reassoc", "contract", "nsz", "arcp"}
     compiler = numba.njit(cache=True, nogil=True, error_model="numpy", _nrt=False, fastmath=flags)
     return cast(Function, compiler(function))

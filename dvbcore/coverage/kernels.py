@@ -140,8 +140,8 @@ def _assign(
 
 
 @inner_kernel
-def _receive(links: Links, t: int, erp_kw: Floats, work: Scratch) -> tuple[int, int, float, float]:
-    """Load a testpoint's signals. Returns their count, and the best nominal window with its sums."""
+def receive(links: Links, t: int, erp_kw: Floats, work: Scratch) -> tuple[int, int, float, float]:
+    """Load a testpoint's signals. Returns their count, the best nominal window and its sums."""
     station = links.station[links.start[t] : links.start[t + 1]]
     gain = links.gain[links.start[t] : links.start[t + 1]]
     signal, running = work.signal, work.running[0]
@@ -187,7 +187,7 @@ def is_covered(
     links: Links, t: int, erp_kw: Floats, profile: Profile, delta: float, work: Scratch
 ) -> bool:
     """Whether some window of testpoint t has a margin of 0 or more in the worst case."""
-    count, window, useful, interfering = _receive(links, t, erp_kw, work)
+    count, window, useful, interfering = receive(links, t, erp_kw, work)
     if profile.useful[0] * useful - delta * profile.interfering[0] * interfering >= delta:
         return True
     if profile.useful[-1] * useful - delta * profile.interfering[-1] * interfering < delta:
@@ -249,7 +249,7 @@ def reach(
     """Whether each testpoint is covered by the powers that suit it alone."""
     for t in range(len(reachable)):
         reachable[t] = False
-        _, best, useful, _ = _receive(links, t, most_kw, work)
+        _, best, useful, _ = receive(links, t, most_kw, work)
         if profile.useful[-1] * useful < delta:
             continue
         offset, windows = links.window_start[t], links.window_start[t + 1] - links.window_start[t]
@@ -280,7 +280,7 @@ def describe(
 ) -> None:
     """Each testpoint's server, and the rows of `ratios`: nominal SNR, nominal SIR, worst SIR."""
     for t in range(len(server)):
-        count, window, useful, interfering = _receive(links, t, erp_kw, work)
+        count, window, useful, interfering = receive(links, t, erp_kw, work)
         nominal = useful / (1.0 + interfering)
         server[t], ratios[0, t], ratios[1, t], ratios[2, t] = -1, useful, nominal, 0.0
         if window < 0:

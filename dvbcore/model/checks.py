@@ -60,7 +60,8 @@ def check_field(field: Floats, stations: pd.DataFrame, testpoints: pd.DataFrame)
     if field.shape != (len(testpoints), len(stations)):
         raise InputError(
             f"field strength: the table is {' × '.join(map(str, field.shape))}. Give a row for "
-            f"each of {len(testpoints)} testpoints and a column for each of {len(stations)} stations."
+            f"each of {len(testpoints)} testpoints and a column for each of "
+            f"{len(stations)} stations."
         )
     least, most = FIELD_RANGE_DBUVM
     wrong = (field < least) | (field > most)

@@ -99,7 +99,7 @@ class Instance:
 
     @cached_property
     def fingerprint(self) -> str:
-        """Identifies the network. Names and bands are left out: a plan outlives changes to those."""
+        """Identifies the network. Names and bands are left out: a plan outlives those."""
         system, power = self.scenario.system, self.scenario.power
         settings = [system.threshold_db, system.guard_us, power.step_db, power.range_db]
         return _digest(

@@ -68,6 +68,10 @@ class SolveOptions(Settings):
     matheuristic: MatheuristicSettings = MatheuristicSettings()
 
     @property
+    def frees_delays(self) -> bool:
+        return self.delays is not None and self.method == "fast"
+
+    @property
     def seconds(self) -> float:
         """The time limit in force; infinite where iterations alone end the run."""
         if self.time_limit is not None:

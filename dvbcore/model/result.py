@@ -32,6 +32,7 @@ class Result:
 
     `bound_percent` is valid for the problem solved, and at worst the population that any plan
     could reach. `unmet` lists the testpoints that had to be covered and are not.
+    `trim_gain_points` is the coverage that came from lowering needless power after the search.
     """
 
     plan: Plan
@@ -46,6 +47,7 @@ class Result:
     trace: tuple[TracePoint, ...] = ()
     notes: tuple[str, ...] = ()
     unmet: tuple[str, ...] = ()
+    trim_gain_points: float = 0.0
     version: str = __version__
 
     @property

@@ -100,7 +100,7 @@ class Uncertainty(Settings):
         return np.repeat(np.array(deviations, dtype=float), counts)
 
     def factors(self, deviation: Floats) -> tuple[Floats, Floats]:
-        """What a deviation multiplies a useful signal by, and what it multiplies an interferer by."""
+        """What a deviation multiplies a useful signal by, and an interferer."""
         if self.unit == "db":
             return 10 ** (-deviation / 10), 10 ** (deviation / 10)
         return 1 - deviation / 100, 1 + deviation / 100

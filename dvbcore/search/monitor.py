@@ -74,6 +74,11 @@ class Monitor:
         return bool(self.best.covered[self.problem.must_cover].all())
 
     @property
+    def unmet(self) -> tuple[str, ...]:
+        missed = np.flatnonzero(self.problem.must_cover & ~self.best.covered)
+        return tuple(self.problem.instance.testpoint_ids[t] for t in missed)
+
+    @property
     def proved(self) -> bool:
         slack = _PROOF_TOLERANCE * self.problem.instance.total_population
         return self.meets_must_cover and self.people >= self.bound_people - slack
@@ -140,8 +145,6 @@ class Monitor:
         return "time_limit" if self.elapsed >= 0.9 * self.options.seconds else "finished"
 
     def result(self, status: Status) -> Result:
-        instance = self.problem.instance
-        unmet = np.flatnonzero(self.problem.must_cover & ~self.best.covered)
         now = self._point()
         return Result(
             plan=self.best.plan,
@@ -152,10 +155,10 @@ class Monitor:
             iterations=self.iterations,
             options=self.options,
             uncertainty=self.problem.uncertainty,
-            fingerprint=instance.fingerprint,
+            fingerprint=self.problem.instance.fingerprint,
             trace=(*self._trace, now),
             notes=tuple(self._notes),
-            unmet=tuple(instance.testpoint_ids[t] for t in unmet),
+            unmet=self.unmet,
         )
 
     def _iterations_done(self) -> bool:
@@ -166,9 +169,9 @@ class Monitor:
         worth = float(self.problem.weight[covered].sum())
         return Incumbent(self.problem.plan(erp_kw, delay_us), covered, worth)
 
-    def _rank(self, judged: Incumbent) -> tuple[float, float, int]:
+    def _rank(self, judged: Incumbent) -> tuple[float, int, float]:
         moved = np.count_nonzero(judged.plan.delay_us != self.problem.delay_us)
-        return judged.worth, -judged.plan.total_erp_kw, -int(moved)
+        return judged.worth, -int(moved), -judged.plan.total_erp_kw
 
     def _point(self) -> TracePoint:
         total = self.problem.instance.total_population

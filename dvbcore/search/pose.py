@@ -31,7 +31,7 @@ def pose(instance: Instance, options: SolveOptions, start: Plan | None = None) -
         s = instance.station_ids.index(name)
         power_kw[s, 1:] = erp_kw
         lowest[s] = highest[s] = top if erp_kw > 0 else 0
-    free_delays = options.delays if options.method == "fast" else None
+    free_delays = options.delays if options.frees_delays else None
     problem = Problem(
         instance,
         Uncertainty() if options.nominal else instance.uncertainty,

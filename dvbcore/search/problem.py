@@ -76,6 +76,12 @@ class Problem:
         fits = (self.power_kw <= room[:, None]).sum(axis=1) - 1
         return np.clip(fits, self.lowest, self.highest)
 
+    @cached_property
+    def site(self) -> Ints:
+        """A number for each station, equal for those that stand at the same place."""
+        places = self.instance.stations[["lat", "lon"]].to_numpy()
+        return np.unique(places, axis=0, return_inverse=True)[1].ravel()
+
     def erp_kw(self, levels: Ints) -> Floats:
         return self.power_kw[np.arange(len(levels)), levels]
 

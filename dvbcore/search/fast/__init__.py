@@ -1,0 +1,28 @@
+"""The `fast` method: a pool of unlike plans, bred by gradient climbs and heat-bath annealing."""
+
+import numpy as np
+
+from dvbcore.model.options import SolveOptions
+from dvbcore.search.fast.bench import Bench, Draft
+from dvbcore.search.fast.evolve import Evolution
+from dvbcore.search.fast.guide import guide_for
+from dvbcore.search.monitor import Monitor
+from dvbcore.search.problem import Problem
+from dvbcore.search.warm_up import tiny_problem
+
+
+def warm_up(*, delays: bool = False) -> None:
+    problem = tiny_problem()
+    guide = guide_for(problem, lambda: False)
+    assert guide is not None
+    draft = Draft(problem.highest, problem.delay_us)
+    bench = Bench(guide, np.random.default_rng(0), np.zeros(1, np.bool_), draft)
+    bench.climb(1, 1.0, 1.0)
+    bench.anneal(1, 1.0)
+    if delays:
+        bench.retime(1, 1.0)
+
+
+def run(problem: Problem, options: SolveOptions, monitor: Monitor) -> None:
+    if not monitor.should_stop() and (guide := guide_for(problem, monitor.interrupted)):
+        Evolution(guide, options, monitor).run()
