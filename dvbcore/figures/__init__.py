@@ -1,0 +1,1 @@
+"""Charts and maps made from results, for pages and reports alike."""

@@ -1,0 +1,22 @@
+"""Powers and stations as they are written on maps, charts and pages."""
+
+import numpy as np
+import pandas as pd
+
+
+def power_words(erp_kw: float) -> str:
+    """Three figures, in watts where kilowatts would be mostly zeros; 0 is "off"."""
+    if erp_kw == 0:
+        return "off"
+    amount, unit = (erp_kw, "kW") if erp_kw >= 0.1 else (1_000 * erp_kw, "W")
+    if amount >= 1_000:
+        return f"{amount:,.0f} {unit}"
+    return f"{np.format_float_positional(amount, 3, fractional=False, trim='-')} {unit}"
+
+
+def place_names(table: pd.DataFrame) -> list[str]:
+    """A label for each station or testpoint: its name, with its id if that is needed to tell."""
+    ids = table["id"].astype(str) if "id" in table else pd.Series("", table.index)
+    names = table["name"].fillna("").astype(str) if "name" in table else ids
+    told_apart = names.where(~names.duplicated(keep=False), names + " (" + ids + ")")
+    return told_apart.where((names != "") & (names != ids), ids).tolist()
