@@ -23,3 +23,14 @@ def middle(lat: ArrayLike, lon: ArrayLike) -> tuple[float, float]:
     """The latitude and longitude in the middle of some places."""
     mean_lat, mean_lon = lat_lon(unit_vectors(lat, lon).mean(axis=0))
     return float(mean_lat), float(mean_lon)
+
+
+def near_longitude(lon: Floats, reference: float | Floats) -> Floats:
+    """The same meridians, numbered within 180° of a reference."""
+    return lon - 360 * np.round((lon - reference) / 360)
+
+
+def east_and_north(lat: ArrayLike, lon: ArrayLike) -> tuple[Floats, Floats]:
+    """The unit vectors that point east and north at each place."""
+    east = unit_vectors(np.zeros_like(lon, dtype=float), np.add(lon, 90))
+    return east, np.cross(unit_vectors(lat, lon), east)

@@ -34,7 +34,7 @@ class Propagation(Settings):
     seed: int = Field(default=0, ge=0, lt=2**63)
 
     # Okumura-Hata
-    environment: Environment = "urban"
+    environment: Environment = "suburban"
 
     # Longley-Rice
     time_percent: float = Field(default=50.0, ge=0.1, le=99.9)

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+from loky import cpu_count
 
 from dvbcore import capacity
 from dvbcore.arrays import Floats
@@ -64,7 +65,7 @@ def compute_fields(
         return Counter({bit: np.count_nonzero(counted & bit) for bit in model.doubts})
 
     doubted: Counter[int] = Counter()
-    pool = ThreadPoolExecutor(_cores())
+    pool = ThreadPoolExecutor(cpu_count())
     try:
         for done, counts in enumerate(pool.map(fill, range(len(stations))), 1):
             doubted += counts
@@ -78,12 +79,6 @@ def compute_fields(
         if doubted[bit]
     ]
     return Fields(field, tuple(warnings))
-
-
-def _cores() -> int:
-    import numba
-
-    return int(numba.config.NUMBA_DEFAULT_NUM_THREADS)
 
 
 def _paths(

@@ -1,4 +1,4 @@
-"""Seeded shadowing: a made-up stand-in for hills, smooth in space and different for each station."""
+"""Seeded shadowing: a made-up stand-in for hills, smooth in space and each station's own."""
 
 import hashlib
 
