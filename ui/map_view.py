@@ -55,11 +55,11 @@ def show_map(
             alt=f"Map: {scene.shading.title if scene.shading else 'stations'}",
         )
         st.html(legend_html(scene))
-        with st.container(horizontal=True):
+        with st.container(horizontal=True, wrap=False):
             st.html(f'<div style="font-size:.72rem;opacity:.65">{escape(credit(scene))}</div>')
             st.toggle(
                 "Street map",
                 key=f"{key}_online",
                 on_change=switched,
-                help="Fetches tiles from Carto, so it needs the internet. © OpenStreetMap, © Carto.",
+                help="Needs the internet: its tiles come from Carto (© OpenStreetMap, © Carto).",
             )

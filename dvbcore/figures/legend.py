@@ -71,7 +71,8 @@ def _sizes(scene: Scene) -> str:
 
 
 def _row(title: str, entries: list[str]) -> str:
-    return f'<div style="{_ROW}"><b style="font-weight:600">{escape(title)}</b>{"".join(entries)}</div>'
+    heading = f'<b style="font-weight:600">{escape(title)}</b>'
+    return f'<div style="{_ROW}">{heading}{"".join(entries)}</div>'
 
 
 def _entry(label: str, size_px: float, fill: str, rim: str, corner: str) -> str:

@@ -108,7 +108,7 @@ def _testpoints(
     ]
     shared: dict[str, Any] = {
         "id": f"{TESTPOINT_LAYER}-{edition}",
-        "get_fill_color": f"{[rgb(colour) for colour in shading.colours]}[this[5]]",
+        "get_fill_color": f"({[rgb(colour) for colour in shading.colours]})[this[5]]",
         "opacity": 0.4 if online else 1,
         "pickable": True,
     }
@@ -158,14 +158,14 @@ def _towns(frame: Frame, colours: MapColours) -> pdk.Layer:
         id="towns",
         get_position=_POSITION,
         get_text="this[2]",
-        get_size=11.5,
+        get_size=11,
         get_color=rgb(colours.ink),
         character_set='"auto"',  # or "Città" loses its last letter
         font_family='"sans-serif"',
-        font_weight=600,
+        font_weight=500,
         font_settings={"fontSize": 24},
         background=True,
-        get_background_color=[*rgb(colours.halo), 170],
+        get_background_color=[*rgb(colours.halo), 205],
         background_padding=[2, 0],
         pickable=False,
     )
