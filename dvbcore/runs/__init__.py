@@ -1,0 +1,1 @@
+"""The workspace on disk, and the worker processes that carry out runs."""

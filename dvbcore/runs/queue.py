@@ -1,0 +1,60 @@
+"""Runs take the cores in the order that they were asked for.
+
+Each run has its own process from the start, and an empty file, its ticket, named after the time,
+the process and the run. A ticket counts only while that process lives. So the queue needs no
+server, and a killed worker blocks nobody.
+"""
+
+import contextlib
+import time
+from pathlib import Path
+from typing import NamedTuple
+
+import psutil
+
+
+class Ticket(NamedTuple):
+    pid: int
+    run_folder: Path
+
+
+def issue_ticket(queue_folder: Path, pid: int, run_folder: Path) -> None:
+    queue_folder.mkdir(parents=True, exist_ok=True)
+    (queue_folder / f"{time.time_ns():020d}-{pid}-{run_folder.name}").touch()
+
+
+def tickets(queue_folder: Path) -> list[Ticket]:
+    """The runs that are going or waiting, first come first. Dead tickets are cleared away."""
+    live = []
+    for path in sorted(queue_folder.glob("[0-9]*-[0-9]*-*")):
+        _, pid, run_id = path.name.split("-", 2)
+        folder = run_folder_of(int(pid))
+        if folder is not None and folder.name == run_id:
+            live.append(Ticket(int(pid), folder))
+        else:
+            with contextlib.suppress(OSError):
+                path.unlink()
+    return live
+
+
+def position(queue_folder: Path, run_folder: Path) -> int | None:
+    """How many runs are ahead of this one; None if it has no worker."""
+    folders = [ticket.run_folder for ticket in tickets(queue_folder)]
+    return folders.index(run_folder) if run_folder in folders else None
+
+
+def run_folder_of(pid: int) -> Path | None:
+    """The last argument of a live process. A zombie has none, and a reused pid has another."""
+    try:
+        arguments = psutil.Process(pid).cmdline()
+    except psutil.Error:
+        return None
+    return Path(arguments[-1]) if arguments else None
+
+
+def kill_with_children(pid: int) -> None:
+    with contextlib.suppress(psutil.Error):
+        worker = psutil.Process(pid)
+        for process in [*worker.children(recursive=True), worker]:
+            with contextlib.suppress(psutil.Error):
+                process.kill()

@@ -1,0 +1,112 @@
+"""Start a job in a worker process, and follow it live. A page's usual shape is:
+
+    if st.button("Run"):
+        running.start("sweep", "Γ from 0 to 4", {"gammas": [0, 1, 2, 4]})
+    if run := running.latest("sweep"):
+        running.watch(run, lambda run: draw(run.read_json("sweep.json")))
+
+`run.params`, `run.request.uncertainty` (the bands it ran under), `run.status`, `run.folder` and
+`run.read_json(name)` tell the rest. The job's side is in `dvbcore.runs.jobs`.
+"""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import streamlit as st
+
+from dvbcore.errors import InputError
+from dvbcore.runs.run import Run, Status
+from ui import state
+from ui.widgets import errors, plain, show_error
+
+_POLL_SECONDS = 0.8
+_KINDS_WITHOUT_NETWORK = ("build",)
+_LONGEST_SECONDS = 86_400.0
+
+
+def start(
+    kind: str,
+    title: str,
+    params: Mapping[str, Any],
+    *,
+    files: Mapping[str, bytes] | None = None,
+    scheduler: str | None = None,
+) -> Run:
+    """Queue a job on the current network and bands. `params` must be JSON.
+
+    The job finds `files` in `context.inputs`. A hosted server ignores `scheduler`.
+    """
+    network = None if kind in _KINDS_WITHOUT_NETWORK else state.network()
+    return state.workspace().start_run(kind, title, params, network, files, scheduler)
+
+
+def runs(kind: str) -> list[Run]:
+    """The current network's runs of one kind, newest first."""
+    network = None if kind in _KINDS_WITHOUT_NETWORK else state.network()
+    return state.workspace().runs(kind, network)
+
+
+def latest(kind: str) -> Run | None:
+    return next(iter(runs(kind)), None)
+
+
+def longest_seconds() -> float:
+    """The most that a whole run may take. A hosted server stops any job that goes beyond it."""
+    return min(_LONGEST_SECONDS, state.workspace().config.most_run_seconds)
+
+
+def watch(run: Run, draw: Callable[[Run], None] | None = None) -> None:
+    """Show progress and Cancel, or how the run was cut short and Resume; then call `draw`.
+
+    While the run goes, this part alone is redrawn about once a second; when it ends, the whole
+    page is. Give each chart in `draw` a key.
+    """
+    was_active = run.active
+
+    @st.fragment(run_every=_POLL_SECONDS if was_active else None)
+    def follow() -> None:
+        status = run.status
+        if status.active != was_active:
+            st.rerun()
+        with st.container():
+            if status.active:
+                _progress(run, status)
+            elif status.state != "finished":
+                _cut_short(run, status)
+        if draw is not None:
+            with errors():
+                draw(run)
+
+    follow()
+
+
+def status_words(status: Status) -> str:
+    if status.state == "queued":
+        return f"waiting for the cores, place {status.place} in the queue"
+    return status.state
+
+
+def _progress(run: Run, status: Status) -> None:
+    if status.state == "queued":
+        text = status_words(status).capitalize()
+    else:
+        text = "Stopping" if run.cancel_asked else plain(status.message or "Starting")
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.progress(status.fraction or 0.0, text)
+        st.button("Cancel", key=f"cancel-{run.id}", on_click=run.cancel, disabled=run.cancel_asked)
+
+
+def _cut_short(run: Run, status: Status) -> None:
+    with st.container(horizontal=True, vertical_alignment="center"):
+        if status.state in ("failed", "damaged"):
+            show_error(status.message)
+        else:
+            message = plain(status.message or "What it had found is kept.")
+            st.warning(f"This run was {status.state}. {message}", icon=":material/pause_circle:")
+        if run.resumable and st.button("Resume", key=f"resume-{run.id}"):
+            try:
+                state.workspace().resume(run)
+            except InputError as error:
+                show_error(error)
+            else:
+                st.rerun()

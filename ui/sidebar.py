@@ -1,0 +1,59 @@
+"""The sidebar: what is current, the pages, and any run that is going."""
+
+import streamlit as st
+
+from dvbcore.model.uncertainty import UNIT_SIGNS, Uncertainty
+from ui import running, state
+from ui.navigation import GROUPS, page_for
+from ui.widgets import plain
+
+_POLL_SECONDS = 1.5
+
+
+def links() -> None:
+    with st.container(gap=None, key="navigation"):
+        for group, pages in GROUPS.items():
+            if group:
+                st.caption(group)
+            for name in pages:
+                st.page_link(page_for(name), query_params=state.link_parameters())
+
+
+def current() -> None:
+    instance = state.instance()
+    lines = {
+        "Network": instance.scenario.name,
+        "Bands": bands_in_brief(instance.uncertainty),
+        "Plan": state.current_plan_name(),
+    }
+    text = "  \n".join(f":gray[{what}] {plain(name)}" for what, name in lines.items())
+    st.markdown(text)
+
+
+def bands_in_brief(uncertainty: Uncertainty) -> str:
+    if uncertainty.is_nominal:
+        return "none"
+    if uncertainty == Uncertainty.paper():
+        return "the paper's five"
+    worst = f"{uncertainty.largest_deviation:g} {UNIT_SIGNS[uncertainty.unit]}"
+    if len(uncertainty.bands) > 1:
+        return f"{len(uncertainty.bands)} bands, up to {worst}"
+    count = uncertainty.bands[0].max
+    return f"every signal by {worst}" if count is None else f"Γ = {count}, by {worst}"
+
+
+def activity() -> None:
+    """Show the runs that are going, and refresh whichever page is open when one ends."""
+    going = state.workspace().active_runs()
+
+    @st.fragment(run_every=_POLL_SECONDS)
+    def poll() -> None:
+        statuses = [run.status for run in going]
+        if not all(status.active for status in statuses):
+            st.rerun()
+        for run, status in zip(going, statuses, strict=True):
+            words = running.status_words(status)
+            st.caption(f":material/progress_activity: {plain(run.title)}: {words}")
+
+    if going:
+        poll()

@@ -1,0 +1,184 @@
+"""What is current: the workspace, its network, the bands, the limits and the plan.
+
+All of it lives on disk, so it survives a page switch, a reload and a restart. There is always a
+network (at first a sample) and a plan (at first full power). Plans, limits and runs belong to
+one network, and any edit that can alter coverage makes a new one, so nothing stale is ever
+offered. Setters raise `InputError`, for a full disk too: call them inside `widgets.errors()`.
+
+When hosted, `st.cache_data` is shared by all visitors: key it by content (a fingerprint and the
+bands, never a name) and keep no names in the value, or use `scope="session"`.
+"""
+
+import contextlib
+
+import streamlit as st
+
+from dvbcore.errors import InputError
+from dvbcore.files.instances import load_instance
+from dvbcore.model.instance import Instance
+from dvbcore.model.options import Limits
+from dvbcore.model.plan import Plan
+from dvbcore.model.result import Result
+from dvbcore.model.uncertainty import Uncertainty
+from dvbcore.runs import visitors
+from dvbcore.runs.catalogue import FULL_POWER, TODAY, Catalogue
+from dvbcore.runs.config import server_config
+from dvbcore.runs.networks import Network
+from dvbcore.runs.shelf import SavedBands, checked_name
+from dvbcore.runs.workspace import Workspace
+from dvbcore.samples import sample_names, sample_path
+
+__all__ = ["FULL_POWER", "TODAY"]
+
+LINK_PARAMETER = "workspace"
+_SECRET, _NETWORK = "workspace secret", "network id"
+
+
+def hosted() -> bool:
+    """Whether strangers share this server. If so, offer no field for a path or an address."""
+    return server_config().hosted
+
+
+def workspace() -> Workspace:
+    config = server_config()
+    if not config.hosted:
+        return Workspace(config.root, config)
+    secret = st.session_state.get(_SECRET) or st.query_params.get(LINK_PARAMETER)
+    if visitors.visit(config, secret) is None:
+        if secret:
+            st.toast("That link's workspace is gone or never existed. Here is a new one.")
+        secret = visitors.admit(config)
+    st.session_state[_SECRET] = secret
+    found = visitors.visit(config, secret)
+    assert found is not None
+    return found
+
+
+def link_parameters() -> dict[str, str]:
+    """What a link to another page must carry to stay in this workspace."""
+    return {LINK_PARAMETER: st.session_state[_SECRET]} if _SECRET in st.session_state else {}
+
+
+def network() -> Network:
+    """The current network as it is stored. Each browser tab has its own."""
+    space = workspace()
+    wanted = st.session_state.get(_NETWORK) or space.last_network()
+    for stored in sorted(space.networks(), key=lambda stored: stored.id != wanted):
+        with contextlib.suppress(InputError):
+            stored.instance()
+            if stored.id != st.session_state.get(_NETWORK):
+                open_network(stored)
+            return stored
+    names = sample_names()
+    stored = space.add_network(load_instance(sample_path(names[len(names) // 2])))
+    open_network(stored)
+    return stored
+
+
+def open_network(stored: Network) -> None:
+    stored.instance()
+    st.session_state[_NETWORK] = stored.id
+    workspace().remember_network(stored)
+
+
+def key(name: str) -> str:
+    """A key for a widget or for session state that starts afresh with each network."""
+    return f"{name}-{network().id}"
+
+
+def instance() -> Instance:
+    """The current network, with the current bands. It is the same object until either changes."""
+    return network().instance()
+
+
+def set_instance(new: Instance, *, today: Plan | None = None) -> None:
+    """Store a network and make it current, with its own bands. `today` becomes the plan "Today".
+
+    An edit of the current network (one with the same name) takes its limits and "Today" along.
+    """
+    today = today.aligned(new) if today else None
+    before, before_limits, before_today = instance(), limits(), today_plan()
+    stored = workspace().add_network(new)
+    open_network(stored)
+    same_places = (new.station_ids, new.testpoint_ids) == (before.station_ids, before.testpoint_ids)
+    if same_places and new.scenario.name == before.scenario.name:
+        set_limits(before_limits)
+        today = today or before_today
+    if today:
+        catalogue().save(TODAY, today, replace=True)
+
+
+def own_bands() -> Uncertainty:
+    """The bands that the network came with."""
+    return network().record.scenario.uncertainty
+
+
+def set_bands(uncertainty: Uncertainty) -> None:
+    stored = network()
+    if uncertainty != stored.record.uncertainty:
+        stored.instance(uncertainty)  # Refuses bands that the network has too few signals for.
+        stored.update(uncertainty=uncertainty)
+
+
+def saved_bands() -> dict[str, Uncertainty]:
+    """The named band settings, which all networks share."""
+    return {name: saved.uncertainty for name, saved in workspace().bands.items().items()}
+
+
+def save_bands(name: str, uncertainty: Uncertainty) -> None:
+    """Keep a band setting, in place of any of the same name."""
+    workspace().check_room(0)
+    workspace().bands.put(SavedBands(name=checked_name(name), uncertainty=uncertainty))
+
+
+def limits() -> Limits:
+    """The operator's limits for this network."""
+    return network().record.limits
+
+
+def set_limits(new: Limits) -> None:
+    if new != limits():
+        network().update(limits=new)
+
+
+def catalogue() -> Catalogue:
+    return Catalogue(workspace(), network())
+
+
+def plans() -> dict[str, Plan]:
+    """This network's plans by name, aligned with it: `FULL_POWER`, saved ones, then runs' ones."""
+    return {name: listed.plan for name, listed in catalogue().plans().items()}
+
+
+def results() -> dict[str, Result]:
+    """How each plan that a search made was found. Its figures hold under `result.uncertainty`."""
+    return {name: item.result for name, item in catalogue().plans().items() if item.result}
+
+
+def today_plan() -> Plan | None:
+    """What is on the air now, if the network came with that."""
+    return plans().get(TODAY)
+
+
+def current_plan_name() -> str:
+    listing = catalogue()
+    return listing.current(listing.plans())
+
+
+def current_plan() -> Plan:
+    listing = catalogue()
+    listed = listing.plans()
+    return listed[listing.current(listed)].plan
+
+
+def set_current_plan(name: str | None) -> None:
+    """Choose a plan. With None, the best plan of the newest run is current."""
+    if name != network().record.plan:
+        network().update(plan=name)
+
+
+def add_plan(name: str, plan: Plan | Result, *, replace: bool = False) -> str:
+    """Save a plan and make it current. Returns its name, numbered if taken unless `replace`."""
+    name = catalogue().save(name, plan, replace=replace)
+    set_current_plan(name)
+    return name

@@ -1,0 +1,112 @@
+"""Small pieces that pages share."""
+
+import contextlib
+import re
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import streamlit as st
+
+from dvbcore.errors import InputError
+from ui import state
+
+_PUNCTUATION = re.compile(r"([!-/:-@\[-`{-~])")
+# Streamlit finds links, emoji codes and arrows after escapes are read. A word joiner parts them.
+_FOUND_AFTER_ESCAPES = re.compile(
+    r"(?<=:)(?=[^\s\d])|(?<=www)(?=\.)|(?=@)|(?<=[-<>~])(?=[->=])", re.I
+)
+
+
+def plain(text: object) -> str:
+    """A user's text, escaped for wherever Markdown is read: text, labels, help and alerts."""
+    parted = _FOUND_AFTER_ESCAPES.sub("\u2060", " ".join(str(text).split()))
+    return _PUNCTUATION.sub(r"\\\1", parted)
+
+
+def show_error(error: InputError | str) -> None:
+    st.error("  \n".join(map(plain, str(error).splitlines())), icon=":material/error:")
+
+
+@contextlib.contextmanager
+def errors() -> Iterator[None]:
+    """Show an `InputError` here as a message, and go on with the page after the block."""
+    try:
+        yield
+    except InputError as error:
+        show_error(error)
+
+
+def is_dark() -> bool:
+    return st.context.theme.type == "dark"
+
+
+class Figure(NamedTuple):
+    """A headline number, with a short line under it."""
+
+    label: str
+    value: str
+    note: str | None = None
+    help: str | None = None
+
+
+def figures(*row: Figure) -> None:
+    """A row of headline numbers. Pass users' text through `plain`."""
+    for column, figure in zip(st.columns(len(row)), row, strict=True):
+        column.metric(
+            figure.label,
+            figure.value,
+            figure.note,
+            delta_color="off",
+            delta_arrow="off",
+            help=figure.help,
+            border=True,
+            height="stretch",
+        )
+
+
+def people(count: float) -> str:
+    """A number of people, as one would say it: 8,420, 312,000 or 4.31 million."""
+    if abs(count) >= 999_500:
+        return f"{count / 1e6:,.2f} million"
+    return f"{round(count, -3) if abs(count) >= 100_000 else count:,.0f}"
+
+
+def percent(value: float) -> str:
+    """One decimal, except where that would round a shortfall up to 100 %."""
+    return f"{min(value, 99.99):.2f} %" if 99.95 <= value < 100 - 1e-9 else f"{value:.1f} %"
+
+
+def kilowatts(erp_kw: float) -> str:
+    return f"{erp_kw:,.0f} kW" if abs(erp_kw) >= 100 else f"{erp_kw:.3g} kW"
+
+
+def plan_picker(label: str = "Plan", *, key: str = "current plan") -> str:
+    """Choose the current plan, for every page. Returns its name in `state.plans()`."""
+    names, current = list(state.plans()), state.current_plan_name()
+    st.session_state[key] = current
+    st.selectbox(
+        label, names, key=key, on_change=lambda: state.set_current_plan(st.session_state[key])
+    )
+    return current
+
+
+def other_plan_picker(label: str = "Compared with", *, key: str = "other plan") -> str:
+    """Choose a second plan: at first today's, or else full power. Returns its name."""
+    names = list(state.plans())
+    first = names.index(state.TODAY) if state.TODAY in names else 0
+    return st.selectbox(label, names, first, key=state.key(key), persist_state="session")
+
+
+def page_link(page: str, label: str, icon: str = ":material/arrow_forward:") -> None:
+    """A link to a page, by its file's name without `.py`."""
+    from ui.navigation import PAGES, page_for
+
+    if page in PAGES:
+        st.page_link(page_for(page), label=label, icon=icon, query_params=state.link_parameters())
+
+
+def go_to(page: str) -> None:
+    """Switch to a page, by its file's name without `.py`."""
+    from ui.navigation import page_for
+
+    st.switch_page(page_for(page), query_params=state.link_parameters())
