@@ -1,0 +1,1 @@
+"""The mixed-integer models, their relaxations, and the one adapter to HiGHS."""
