@@ -1,0 +1,38 @@
+"""scenario.toml, read and written."""
+
+import tomllib
+
+import tomli_w
+
+from dvbcore.errors import InputError
+from dvbcore.files.text import decode
+from dvbcore.files.versions import FORMAT, check_format
+from dvbcore.model.scenario import Scenario
+
+LARGEST_BYTES = 1_000_000
+
+
+def read_scenario(data: bytes, name: str) -> Scenario:
+    if len(data) > LARGEST_BYTES:
+        raise InputError(f"{name}: it is far too long for a scenario. Check that it is one.")
+    try:
+        document = tomllib.loads("\n".join(decode(data).replace("\r\n", "\n").split("\r")))
+    except (ValueError, RecursionError) as error:
+        raise InputError(
+            f'{name}: {error}. Mend that line: text needs "straight quotes", and numbers a '
+            "decimal point and no unit."
+        ) from None
+    try:
+        check_format(document.get("format", FORMAT))
+        return Scenario(**{**document, "format": FORMAT})
+    except InputError as error:
+        raise error.within(name) from None
+
+
+def scenario_toml(scenario: Scenario) -> str:
+    document = scenario.model_dump(mode="json", exclude_none=True)
+    if not scenario.source:
+        del document["source"]
+    if scenario.uncertainty == type(scenario.uncertainty)():
+        del document["uncertainty"]
+    return tomli_w.dumps(document)
