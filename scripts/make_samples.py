@@ -1,0 +1,182 @@
+"""Remake the samples in sample_data: real towns and coasts, invented sites, predicted fields.
+
+    python scripts/make_samples.py [FOLDER]
+
+Every draw is seeded, so each run writes the same files.
+"""
+
+import argparse
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from scipy import ndimage
+
+from dvbcore.arrays import Floats
+from dvbcore.files.instances import save_instance
+from dvbcore.geography.backdrop import on_land
+from dvbcore.geography.grid import Grid
+from dvbcore.geography.population import whole_people
+from dvbcore.geography.towns import TOWNS_CREDIT, world_towns
+from dvbcore.model.geometry import KM_PER_DEGREE, distance_km
+from dvbcore.model.instance import Instance
+from dvbcore.model.propagation import Propagation
+from dvbcore.model.scenario import PowerGrid, Scenario
+from dvbcore.model.uncertainty import Uncertainty
+from dvbcore.radio.fields import compute_fields
+from dvbcore.radio.modes import Mode
+from dvbcore.samples import sample_folder
+
+SOURCE = (
+    "A sample: its sites are invented, and its fields are synthetic (Okumura-Hata with random "
+    f"shadowing, no terrain). Towns and population: {TOWNS_CREDIT}. Coasts: Natural Earth."
+)
+FARTHEST_FROM_A_TOWN_KM = 20.0
+# Most of a town's people live close in, and this share lives in the country round it.
+RURAL_SHARE, RURAL_KM = 0.1, 8.0
+TOWN_PEOPLE_PER_KM2 = 3_000
+
+
+@dataclass(frozen=True)
+class Tier:
+    """One class of station: how many, how strong, how tall, and how far out of town."""
+
+    count: int
+    erp_kw: tuple[float, ...]
+    height_m: tuple[int, int]
+    out_of_town_km: float
+
+
+@dataclass(frozen=True)
+class Sample:
+    name: str
+    regions: tuple[str, ...]
+    cell_km: float
+    power: PowerGrid
+    tiers: tuple[Tier, ...]
+    seed: int
+
+
+def tiers(main: int, regional: int, local: int) -> tuple[Tier, ...]:
+    return (
+        Tier(main, (20, 30, 50), (160, 200), 8),
+        Tier(regional, (2, 3, 5, 10), (80, 150), 5),
+        Tier(local, (0.2, 0.3, 0.5, 1), (35, 70), 2),
+    )
+
+
+NORTH = ("IT.05", "IT.06", "IT.08", "IT.09", "IT.12", "IT.17", "IT.19", "IT.20")
+SAMPLES = {
+    "small-marche": Sample(
+        "Marche", ("IT.10",), 11.0, PowerGrid(step_db=4, range_db=16), tiers(3, 4, 0), seed=1
+    ),
+    "medium-sicily": Sample("Sicily", ("IT.15",), 5.0, PowerGrid(), tiers(8, 20, 22), seed=1),
+    "large-northern-italy": Sample(
+        "Northern Italy", NORTH, 5.5, PowerGrid(), tiers(30, 110, 160), seed=1
+    ),
+}
+
+
+def distances_km(rows: pd.DataFrame, columns: pd.DataFrame) -> Floats:
+    lat, lon = rows[["lat"]].to_numpy(), rows[["lon"]].to_numpy()
+    return distance_km(lat, lon, columns["lat"].to_numpy(), columns["lon"].to_numpy())
+
+
+def region_cells(sample: Sample, towns: pd.DataFrame) -> pd.DataFrame:
+    """The largest block of cells on land whose nearest town is in the region, named after it."""
+    lat, lon = towns["lat"].to_numpy(), towns["lon"].to_numpy()
+    grid = Grid.round_places(lat, lon, sample.cell_km)
+    rows, columns = (np.arange(n.min() - 3, n.max() + 4) for n in grid.cell_of(lat, lon))
+    cells = grid.testpoints(pd.Series(0.0, pd.MultiIndex.from_product([rows, columns])))
+    around = world_towns()
+    for axis in ("lat", "lon"):
+        around = around[around[axis].between(cells[axis].min(), cells[axis].max())]
+    gaps_km = distances_km(cells, around)
+    nearest = around.iloc[gaps_km.argmin(axis=1)]
+    inside = (
+        nearest["region"].isin(sample.regions).to_numpy()
+        & (gaps_km.min(axis=1) < FARTHEST_FROM_A_TOWN_KM)
+        & on_land(cells["lat"].to_numpy(), cells["lon"].to_numpy())
+    )
+    blocks, _ = ndimage.label(ndimage.binary_fill_holes(inside.reshape(len(rows), len(columns))))
+    kept = blocks.ravel() == np.bincount(blocks[blocks > 0]).argmax()
+    cells = grid.testpoints(pd.Series(0.0, pd.MultiIndex.from_product([rows, columns])[kept]))
+    # The name that people would know the cell by: a large town outweighs a nearer hamlet.
+    pull = towns["population"].to_numpy() / (sample.cell_km + distances_km(cells, towns)) ** 8
+    return cells.assign(name=towns["name"].to_numpy()[pull.argmax(axis=1)])
+
+
+def people_in(cells: pd.DataFrame, towns: pd.DataFrame, cell_km: float) -> Floats:
+    """Each town's people, shared among the cells round it."""
+    people, gaps_km = towns["population"].to_numpy(), distances_km(cells, towns)
+    town_km = np.maximum(np.sqrt(people / TOWN_PEOPLE_PER_KM2 / np.pi) / 2, cell_km / 3)
+    total = np.zeros(len(cells))
+    for share, spread_km in ((1 - RURAL_SHARE, town_km), (RURAL_SHARE, RURAL_KM)):
+        weights = np.exp(-0.5 * (gaps_km / spread_km) ** 2)
+        total += share * (weights / weights.sum(axis=0)) @ people
+    return whole_people(total)
+
+
+def invented_sites(sample: Sample, towns: pd.DataFrame) -> pd.DataFrame:
+    """Strongest first, each just outside a town that is large and far from the sites so far."""
+    random = np.random.default_rng(sample.seed)
+    gap_km, sites = np.full(len(towns), 1e3), []
+    for tier in sample.tiers:
+        for _ in range(tier.count):
+            town = towns.iloc[(towns["population"].to_numpy() ** 0.3 * gap_km).argmax()]
+            lat, lon = spot_on_land(town["lat"], town["lon"], tier.out_of_town_km, random)
+            sites.append(
+                {
+                    "id": f"S{len(sites) + 1:03}",
+                    "name": f"{town['name']} (invented)",
+                    "lat": lat,
+                    "lon": lon,
+                    "max_erp_kw": random.choice(tier.erp_kw),
+                    "antenna_height_m": random.integers(*tier.height_m, endpoint=True),
+                }
+            )
+            gap_km = np.minimum(gap_km, distances_km(town.to_frame().T.infer_objects(), towns)[0])
+    return pd.DataFrame(sites)
+
+
+def spot_on_land(
+    lat: float, lon: float, distance: float, random: np.random.Generator
+) -> tuple[float, float]:
+    """A random spot about `distance` km from a town, or the town itself if all are at sea."""
+    steps = random.uniform(0.5, 1.2, 12) * np.exp(2j * np.pi * random.random(12)) * distance
+    lats = lat + steps.imag / KM_PER_DEGREE
+    lons = lon + steps.real / KM_PER_DEGREE / np.cos(np.radians(lat))
+    for spot in np.flatnonzero(on_land(lats, lons, pixels=200)):
+        return round(lats[spot], 4), round(lons[spot], 4)
+    return lat, lon
+
+
+def make_sample(sample: Sample) -> Instance:
+    towns = world_towns()[world_towns()["region"].isin(sample.regions)]
+    cells = region_cells(sample, towns)
+    # This leaves out the small islands.
+    towns = towns[distances_km(cells, towns).min(axis=0) < 1.5 * sample.cell_km]
+    cells["population"] = people_in(cells, towns, sample.cell_km)
+    sites = invented_sites(sample, towns)
+    propagation = Propagation(shadowing_db=5.5, shadowing_km=15, weakest_dbuvm=0, seed=sample.seed)
+    scenario = Scenario(
+        name=f"{sample.name} (invented sites)",
+        source=SOURCE,
+        cell_km=sample.cell_km,
+        system=Mode(location_percent=50).system(),
+        power=sample.power,
+        uncertainty=Uncertainty.paper(),
+        propagation=propagation,
+    )
+    fields = compute_fields(sites, cells, scenario.system, propagation)
+    return Instance(scenario, sites, cells, fields.field_dbuvm.round(1))
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description="Remake the sample networks.")
+    parser.add_argument("folder", type=Path, nargs="?", default=sample_folder())
+    folder = parser.parse_args().folder
+    for name, sample in SAMPLES.items():
+        save_instance(instance := make_sample(sample), folder / name)
+        print(f"{name}: {instance}, {instance.total_population:,.0f} people")
