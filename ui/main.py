@@ -1,10 +1,14 @@
 """The frame round every page. Streamlit runs this on each interaction."""
 
+import threading
+
 import streamlit as st
 
+from dvbcore.compiled import announce_compiling
 from ui import sidebar, state, widgets
 from ui.navigation import PAGES, page_for
 
+_THIS_THREAD = threading.current_thread()
 # What the theme file cannot set: a sidebar whose pages all fit on a laptop's screen.
 _STYLE = """<style>
 [data-testid="stSidebarHeader"] { height: 2rem; margin-bottom: 0; }
@@ -16,6 +20,13 @@ _STYLE = """<style>
 .st-key-navigation a { margin-block: 0; }
 .st-key-current p { font-size: 0.87rem; }
 </style>"""
+
+
+def _say_compiling(message: str) -> None:
+    # The listener hears every thread, and only this session's own may draw on its page.
+    if threading.current_thread() is _THIS_THREAD:
+        st.toast(message, icon=":material/hourglass_top:", duration="long")
+
 
 page = st.navigation([page_for(name) for name in PAGES], position="hidden")
 st.set_page_config(
@@ -35,7 +46,8 @@ with widgets.errors():
         with summary:
             sidebar.current()
         sidebar.activity()
-    with widgets.errors():
+    widgets.show_news()
+    with widgets.errors(), announce_compiling(_say_compiling):
         page.run()
     # Again, because the page may have changed what is current.
     with summary:

@@ -22,6 +22,7 @@ from ui.widgets import errors, plain, show_error
 _POLL_SECONDS = 0.8
 _KINDS_WITHOUT_NETWORK = ("build",)
 _LONGEST_SECONDS = 86_400.0
+_REOPENED = "reopened run"
 
 
 def start(
@@ -37,13 +38,20 @@ def start(
     The job finds `files` in `context.inputs`. A hosted server ignores `scheduler`.
     """
     network = None if kind in _KINDS_WITHOUT_NETWORK else state.network()
+    bring_forward(None)
     return state.workspace().start_run(kind, title, params, network, files, scheduler)
 
 
 def runs(kind: str) -> list[Run]:
-    """The current network's runs of one kind, newest first."""
+    """The current network's runs of one kind, newest first, after any that the user reopened."""
     network = None if kind in _KINDS_WITHOUT_NETWORK else state.network()
-    return state.workspace().runs(kind, network)
+    reopened = st.session_state.get(_REOPENED)
+    return sorted(state.workspace().runs(kind, network), key=lambda run: run.id != reopened)
+
+
+def bring_forward(run: Run | None) -> None:
+    """Make this run the one that its page shows, until another is started."""
+    st.session_state[_REOPENED] = run and run.id
 
 
 def latest(kind: str) -> Run | None:
@@ -76,6 +84,17 @@ def watch(run: Run, draw: Callable[[Run], None] | None = None) -> None:
         if draw is not None:
             with errors():
                 draw(run)
+
+    follow()
+
+
+def redraw(run: Run, draw: Callable[[Run], None]) -> None:
+    """Keep a second part of the page live, elsewhere than under the bar that `watch` shows."""
+
+    @st.fragment(run_every=_POLL_SECONDS if run.active else None)
+    def follow() -> None:
+        with errors():
+            draw(run)
 
     follow()
 

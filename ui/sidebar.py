@@ -2,10 +2,9 @@
 
 import streamlit as st
 
-from dvbcore.model.uncertainty import UNIT_SIGNS, Uncertainty
 from ui import running, state
 from ui.navigation import GROUPS, page_for
-from ui.widgets import plain
+from ui.widgets import bands_in_brief, plain
 
 _POLL_SECONDS = 1.5
 
@@ -28,18 +27,6 @@ def current() -> None:
     }
     text = "  \n".join(f":gray[{what}] {plain(name)}" for what, name in lines.items())
     st.markdown(text)
-
-
-def bands_in_brief(uncertainty: Uncertainty) -> str:
-    if uncertainty.is_nominal:
-        return "none"
-    if uncertainty == Uncertainty.paper():
-        return "the paper's five"
-    worst = f"{uncertainty.largest_deviation:g} {UNIT_SIGNS[uncertainty.unit]}"
-    if len(uncertainty.bands) > 1:
-        return f"{len(uncertainty.bands)} bands, up to {worst}"
-    count = uncertainty.bands[0].max
-    return f"every signal by {worst}" if count is None else f"Γ = {count}, by {worst}"
 
 
 def activity() -> None:

@@ -3,13 +3,17 @@
 import contextlib
 import re
 from collections.abc import Iterator
+from datetime import datetime, timedelta, timezone
 from typing import NamedTuple
 
 import streamlit as st
+from streamlit.runtime.uploaded_file_manager import UploadedFile
 
 from dvbcore.errors import InputError
+from dvbcore.model.uncertainty import UNIT_SIGNS, Uncertainty
 from ui import state
 
+_NEWS = "news"
 _PUNCTUATION = re.compile(r"([!-/:-@\[-`{-~])")
 # Streamlit finds links, emoji codes and arrows after escapes are read. A word joiner parts them.
 _FOUND_AFTER_ESCAPES = re.compile(
@@ -80,6 +84,24 @@ def kilowatts(erp_kw: float) -> str:
     return f"{erp_kw:,.0f} kW" if abs(erp_kw) >= 100 else f"{erp_kw:.3g} kW"
 
 
+def bands_in_brief(uncertainty: Uncertainty) -> str:
+    if uncertainty.is_nominal:
+        return "none"
+    if uncertainty == Uncertainty.paper():
+        return "the paper's five"
+    worst = f"{uncertainty.largest_deviation:g} {UNIT_SIGNS[uncertainty.unit]}"
+    if len(uncertainty.bands) > 1:
+        return f"{len(uncertainty.bands)} bands, up to {worst}"
+    count = uncertainty.bands[0].max
+    return f"every signal by {worst}" if count is None else f"Γ = {count}, by {worst}"
+
+
+def when(timestamp: float) -> str:
+    """A date and a time, on the visitor's own clock."""
+    zone = timezone(-timedelta(minutes=st.context.timezone_offset or 0))
+    return f"{datetime.fromtimestamp(timestamp, zone):%d %b, %H:%M}"
+
+
 def plan_picker(label: str = "Plan", *, key: str = "current plan") -> str:
     """Choose the current plan, for every page. Returns its name in `state.plans()`."""
     names, current = list(state.plans()), state.current_plan_name()
@@ -110,3 +132,20 @@ def go_to(page: str) -> None:
     from ui.navigation import page_for
 
     st.switch_page(page_for(page), query_params=state.link_parameters())
+
+
+def fresh_upload(label: str, extension: str, *, key: str) -> UploadedFile | None:
+    """A file box for a file that is acted on once. `done_with_upload` empties it."""
+    return st.file_uploader(label, extension, key=f"{key} {st.session_state.get(key, 0)}")
+
+
+def done_with_upload(key: str, message: str) -> None:
+    st.session_state[key] = st.session_state.get(key, 0) + 1
+    st.session_state[_NEWS] = message
+    st.rerun()
+
+
+def show_news() -> None:
+    """Say, once, what was done just before the page was redrawn."""
+    if message := st.session_state.pop(_NEWS, None):
+        st.toast(plain(message), icon=":material/check_circle:", duration="long")

@@ -8,7 +8,7 @@ from dvbcore.errors import InputError
 from dvbcore.files.plans import plan_document, read_plan, result_from_document
 from dvbcore.model.plan import Plan
 from dvbcore.model.result import Result
-from dvbcore.runs.comparison import Outcome, comparison_of, outcomes, result_file
+from dvbcore.runs.comparison import Comparison, Outcome, comparison_of, outcomes, result_file
 from dvbcore.runs.networks import Network
 from dvbcore.runs.records import saving
 from dvbcore.runs.run import REQUEST, Run
@@ -61,6 +61,20 @@ class Catalogue:
             with contextlib.suppress(InputError):
                 found.append((run, outcomes(run)))
         return found
+
+    def compare(self, title: str, comparison: Comparison) -> Run:
+        """Queue a comparison. Its plans get names that no other plan of this network has."""
+        seconds = sum(entry.options.seconds for entry in comparison.entries)
+        if seconds > (most := self.workspace.config.most_run_seconds):
+            raise InputError(
+                f"Those searches would take {seconds:g} s in all, and this server allows "
+                f"{most:g} s for one run. Give each less time, or run fewer."
+            )
+        taken = set(self.plans())
+        taken.update(outcome.entry.name for _, found in self.comparisons() for outcome in found)
+        entries = [e.replace(name=unused_name(e.name, taken)) for e in comparison.entries]
+        params = comparison.replace(entries=entries).model_dump(mode="json")
+        return self.workspace.start_run("solve", title, params, self.network)
 
     def current(self, plans: dict[str, Listed]) -> str:
         """The chosen plan; or else the best of the newest run, a robust one if there is one."""

@@ -83,7 +83,7 @@ def _outcome(document: dict[str, Any]) -> tuple[Result | None, str]:
 
 
 def compare(context: JobContext) -> None:
-    """Solve each entry that has not yet ended. One that was cut short goes on from its best plan."""
+    """Solve each entry that has not ended. One that was cut short goes on from its best plan."""
     comparison, refusals = Comparison(**context.params), []
     for number, outcome in enumerate(outcomes(context.run), 1):
         earlier = outcome.result

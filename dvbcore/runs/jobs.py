@@ -21,6 +21,7 @@ from dvbcore.runs.run import INPUTS, STATUS, Run, Status
 
 JOBS = {
     "solve": "dvbcore.runs.comparison:compare",
+    "model_file": "dvbcore.runs.model_export:export_model",
     "sweep": "dvbcore.studies.jobs:sweep",
     "stress": "dvbcore.studies.jobs:stress",
     "build": "dvbcore.importing.job:build",

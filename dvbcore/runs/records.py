@@ -24,6 +24,10 @@ class StorageError(InputError):
     """Something could not be saved. What was saved before is untouched."""
 
 
+class LaterFormatError(InputError):
+    """A later release wrote this. It is not damaged, and must not be written over."""
+
+
 class Record(Settings):
     """Unknown keys are passed over, so that a later release can add some within one format."""
 
@@ -34,7 +38,7 @@ class Record(Settings):
     @classmethod
     def from_document(cls, document: Any) -> Self:
         if isinstance(found := document["format"], int) and found > FORMAT:
-            raise InputError(f"it has format {found}, from a later release. Update dvbplan.")
+            raise LaterFormatError(f"it has format {found}, from a later release. Update dvbplan.")
         return cls(**document)
 
     @classmethod
@@ -63,7 +67,7 @@ def reading(path: Path) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        raise error.within(f"{path.name} cannot be read") from None
+        raise type(error)(*error.within(f"{path.name} cannot be read").problems) from None
     except FileNotFoundError:
         raise InputError(f"{path.name} is missing. Restore it from a copy.") from None
     except (

@@ -14,6 +14,7 @@ from dvbcore.runs import queue, worker
 from dvbcore.runs.config import ServerConfig
 from dvbcore.runs.networks import Network
 from dvbcore.runs.records import (
+    LaterFormatError,
     Record,
     StorageError,
     bytes_in,
@@ -84,9 +85,13 @@ class Workspace:
             shutil.rmtree(network.folder)
 
     def last_network(self) -> str | None:
-        with contextlib.suppress(InputError):
+        """Refuses a workspace of a later format, before anything in it is touched."""
+        try:
             return WorkspaceRecord.read(self.folder / MARKER).network
-        return None
+        except LaterFormatError:
+            raise
+        except InputError:
+            return None
 
     def remember_network(self, network: Network) -> None:
         # On a full disk the user can still move between networks.

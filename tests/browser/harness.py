@@ -16,14 +16,15 @@ import socket
 import subprocess
 import sys
 import tempfile
-import time
 from pathlib import Path
 from urllib.parse import urlsplit
 
 from playwright.sync_api import expect, sync_playwright
 
+from dvbcore.runs import queue
+from tests.runs.searches import PATIENCE_SECONDS, wait_until
+
 ROOT = Path(__file__).resolve().parents[2]
-PATIENCE_SECONDS = 180
 expect.set_options(timeout=PATIENCE_SECONDS * 1000)
 
 _OFFLINE = [
@@ -69,15 +70,6 @@ def free_port():
         return probe.getsockname()[1]
 
 
-def wait_until(condition, what):
-    """Poll until `condition()` is true, and return its value."""
-    deadline = time.monotonic() + PATIENCE_SECONDS
-    while not (value := condition()):
-        assert time.monotonic() < deadline, f"gave up waiting for {what}"
-        time.sleep(0.05)
-    return value
-
-
 class Server:
     """`streamlit run app.py` on loopback. Keyword arguments are environment settings."""
 
@@ -109,8 +101,6 @@ class Server:
         return self
 
     def __exit__(self, *_):
-        from dvbcore.runs import queue
-
         self.stop()
         for ticket in queue.tickets(self.workspace / "queue"):
             queue.kill_with_children(ticket.pid)

@@ -1,0 +1,181 @@
+"""Everything that is kept: name it, reopen it, delete it, or move it all as one zip."""
+
+from functools import partial
+
+import streamlit as st
+
+from dvbcore import capacity
+from dvbcore.coverage import evaluate
+from dvbcore.errors import InputError
+from dvbcore.runs.catalogue import Catalogue
+from dvbcore.runs.networks import Network
+from dvbcore.runs.records import bytes_in
+from dvbcore.runs.run import Run
+from dvbcore.runs.transfer import export_workspace, import_workspace
+from ui import running, state, widgets
+from ui.stored_rows import Row, show_rows
+from ui.widgets import kilowatts, percent, plain, when
+
+# Each kind of run in words, and the page that shows it.
+KINDS = {
+    "solve": ("Comparison", "optimise"),
+    "model_file": ("Model file", "optimise"),
+    "sweep": ("Sweep", "robustness"),
+    "stress": ("Stress test", "stress"),
+    "build": ("Build", "build"),
+    "least_power": ("Least power", "energy"),
+    "energy_curve": ("Energy curve", "energy"),
+}
+
+
+def network_row(network: Network) -> Row:
+    record = network.record
+    return Row(
+        network.id,
+        network.name,
+        f"{record.stations:,} stations · {record.testpoints:,} testpoints · {when(record.created)}",
+        open=partial(state.open_network, network),
+        rename=lambda name: network.update(scenario=record.scenario.replace(name=name)),
+        delete=partial(workspace.delete_network, network),
+        current=network == catalogue.network,
+        warning="Its plans, runs and studies go with it. This cannot be undone.",
+    )
+
+
+def plan_rows() -> list[Row]:
+    instance, current = state.instance(), state.current_plan_name()
+    return [
+        Row(
+            name,
+            name,
+            f"covers {percent(evaluate(instance, plan).percent)} under the current bands, with "
+            f"{kilowatts(plan.total_erp_kw)}",
+            open=partial(state.set_current_plan, name),
+            rename=None if name == state.FULL_POWER else partial(catalogue.rename, name),
+            delete=None if name == state.FULL_POWER else partial(catalogue.delete, name),
+            current=name == current,
+        )
+        for name, plan in state.plans().items()
+    ]
+
+
+def bands_rows() -> list[Row]:
+    return [
+        Row(
+            name,
+            name,
+            plain(bands.describe()),
+            open=partial(state.set_bands, bands),
+            rename=partial(workspace.bands.rename, name),
+            delete=partial(workspace.bands.delete, name),
+            current=bands == state.instance().uncertainty,
+        )
+        for name, bands in state.saved_bands().items()
+    ]
+
+
+def run_row(run: Run) -> Row:
+    request, network = run.request, networks.get(run.request.network or "")
+    kind, page = KINDS.get(request.kind, ("Run", "overview"))
+    details = [kind, when(request.created), running.status_words(run.status)]
+
+    def reopen() -> None:
+        if network is not None:
+            state.open_network(network)
+        running.bring_forward(run)
+        widgets.go_to(page)
+
+    return Row(
+        run.id,
+        request.title,
+        " · ".join([*details, plain(network.name)] if network else details),
+        open=reopen,
+        rename=run.rename,
+        delete=run.delete,
+        warning="The plans that it made go with it. This cannot be undone.",
+    )
+
+
+def borrow_plan() -> None:
+    """An edited network is a new one. Its plans are brought over only on request."""
+    offers = {
+        f"{name} ({network.name}, {when(network.record.created)})": (name, listed.plan)
+        for network in networks.values()
+        if network != catalogue.network
+        and network.record.stations == len(state.instance().stations)
+        for name, listed in Catalogue(workspace, network).plans().items()
+        if name != state.FULL_POWER and listed.plan.station_ids == state.instance().station_ids
+    }
+    if not offers:
+        st.caption("No other network with the same stations has a plan.")
+        return
+    name, plan = offers[st.selectbox("A plan of a network with the same stations", offers)]
+    if st.button("Copy it to this network"):
+        if plan.above_maximum(state.instance()):
+            raise InputError("That plan runs a station above its maximum here. Choose another.")
+        state.add_plan(f"Copy of {name}"[:100], plan)
+        st.rerun()
+
+
+def move() -> None:
+    st.markdown("One zip holds every network, band setting, plan and study.")
+    st.download_button(
+        "Download the workspace",
+        partial(export_workspace, workspace),
+        "dvbplan-workspace.zip",
+        "application/zip",
+        type="primary",
+        icon=":material/download:",
+        on_click="ignore",
+    )
+    if used_bytes > capacity.UPLOAD_BYTES.most:
+        st.warning("This workspace may be too large to upload again. Copy its folder instead.")
+    if upload := widgets.fresh_upload(
+        "Add a workspace zip to this one", "zip", key="workspace zip"
+    ):
+        with widgets.errors():
+            imported = import_workspace(workspace, upload.getvalue(), upload.name)
+            widgets.done_with_upload("workspace zip", " ".join([str(imported), *imported.problems]))
+
+
+workspace, catalogue = state.workspace(), state.catalogue()
+networks = {network.id: network for network in workspace.networks()}
+runs, used_bytes, config = workspace.runs(), bytes_in(workspace.folder), workspace.config
+
+st.title("Workspace", anchor=False)
+if config.hosted:
+    st.markdown(
+        "Everything is saved as you go. **Bookmark this page:** its link is the only way back, and "
+        f"anyone who has it can see and change your work. It holds {used_bytes / 1e6:,.1f} of "
+        f"{config.most_bytes / 1e6:,.0f} MB, and is deleted after "
+        f"{config.keep_days:g} days unopened."
+    )
+else:
+    st.markdown(
+        f"Everything is saved as you go, in {plain(workspace.folder)} ({used_bytes / 1e6:,.1f} MB)."
+    )
+
+for damage in workspace.damage():
+    with st.container(horizontal=True, vertical_alignment="center"):
+        widgets.show_error(f"{damage.what} cannot be opened. {damage.problem}")
+        st.button("Remove it", key=f"remove {damage.path.name}", on_click=damage.delete)
+
+names = ["Networks", "Plans", "Band settings", "Runs and studies", "Move"]
+networks_tab, plans_tab, bands_tab, runs_tab, move_tab = st.tabs(
+    names, key="workspace tab", on_change="rerun"
+)
+with networks_tab:
+    show_rows("Networks", [network_row(network) for network in networks.values()])
+if plans_tab.open:
+    with plans_tab:
+        show_rows("Plans", plan_rows())
+        with st.expander("Bring a plan from another version of this network"), widgets.errors():
+            borrow_plan()
+with bands_tab:
+    show_rows("Band settings", bands_rows())
+    widgets.page_link("uncertainty", "Save a band setting on the Uncertainty page")
+with runs_tab:
+    show_rows("Runs", [run_row(run) for run in runs])
+    widgets.page_link("optimise", "Start a run")
+with move_tab:
+    move()

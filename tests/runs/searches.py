@@ -1,0 +1,49 @@
+"""Comparisons to start, and ways to wait for them."""
+
+import time
+
+import psutil
+
+from dvbcore.model.options import SolveOptions
+from dvbcore.runs import queue
+from dvbcore.runs.comparison import Comparison, Entry, outcomes
+
+PATIENCE_SECONDS = 180
+
+
+def wait_until(condition, what):
+    """Poll until `condition()` is true, and return its value."""
+    deadline = time.monotonic() + PATIENCE_SECONDS
+    while not (value := condition()):
+        assert time.monotonic() < deadline, f"gave up waiting for {what}"
+        time.sleep(0.05)
+    return value
+
+
+def comparison(**seconds_by_name):
+    entries = [
+        Entry(name=name, options=SolveOptions(time_limit=seconds))
+        for name, seconds in seconds_by_name.items()
+    ]
+    return Comparison(entries=entries)
+
+
+def ending(run):
+    wait_until(lambda: not run.active, "the run to end")
+    return run.status
+
+
+def improved_result(run):
+    """The last entry's saved result, once it is better than where it started."""
+
+    def improved():
+        assert run.active, run.status
+        result = outcomes(run)[-1].result
+        return result if result and result.coverage_percent > result.trace[0][1] else None
+
+    return wait_until(improved, "a better plan")
+
+
+def worker_of(run):
+    (pid,) = (t.pid for t in queue.tickets(run.config.queue_folder) if t.run_folder == run.folder)
+    return psutil.Process(pid)

@@ -1,0 +1,66 @@
+import os
+import time
+
+import pytest
+
+from dvbcore.errors import InputError
+from dvbcore.runs import visitors
+from dvbcore.runs.config import server_config
+from tests.builders import random_instance
+
+
+@pytest.fixture(autouse=True)
+def _hosted(monkeypatch):
+    monkeypatch.setenv("DVBPLAN_HOSTED", "1")
+
+
+def test_only_a_secret_that_the_server_gave_opens_a_workspace():
+    config = server_config()
+    first, second = visitors.admit(config), visitors.admit(config)
+    mine = visitors.visit(config, first)
+    mine.add_network(random_instance(0))
+
+    assert len(first) >= 32
+    assert first not in str(mine.folder)
+    assert len(visitors.visit(config, first).networks()) == 1
+    assert visitors.visit(config, second).networks() == []
+    for guess in (None, "", ".", "..", "1", mine.folder.name, f"../visitors/{mine.folder.name}"):
+        assert visitors.visit(config, guess) is None
+
+
+def test_old_workspaces_make_way_and_a_full_server_says_so(monkeypatch):
+    monkeypatch.setenv("DVBPLAN_MAX_WORKSPACES", "2")
+    config = server_config()
+    stale, revisited = visitors.admit(config), visitors.admit(config)
+    with pytest.raises(InputError, match="DVBPLAN_MAX_WORKSPACES"):
+        visitors.admit(config)
+
+    long_ago = time.time() - 31 * 86_400
+    for secret in (stale, revisited):
+        os.utime(visitors.visit(config, secret).folder, (long_ago, long_ago))
+    visitors.visit(config, revisited)
+    visitors.admit(config)
+    assert visitors.visit(config, stale) is None
+    assert visitors.visit(config, revisited) is not None
+
+
+def test_a_visitor_cannot_store_more_than_their_share(monkeypatch):
+    monkeypatch.setenv("DVBPLAN_MAX_WORKSPACE_MB", "0.1")
+    config = server_config()
+    workspace = visitors.visit(config, visitors.admit(config))
+    workspace.add_network(random_instance(0))
+    with pytest.raises(InputError, match="Delete something"):
+        workspace.add_network(random_instance(0, 50, 400))
+    with pytest.raises(InputError, match="Delete something"):
+        workspace.start_run("build", "Big", {}, files={"stations.csv": bytes(200_000)})
+    assert (len(workspace.networks()), workspace.runs()) == (1, [])
+
+
+@pytest.mark.parametrize(
+    ("name", "value"),
+    [("DVBPLAN_HOSTED", "maybe"), ("DVBPLAN_KEEP_DAYS", "0"), ("DVBPLAN_RUNS_AT_ONCE", "two")],
+)
+def test_a_bad_setting_is_named(monkeypatch, name, value):
+    monkeypatch.setenv(name, value)
+    with pytest.raises(InputError, match=f"{name} is '{value}'"):
+        server_config()
