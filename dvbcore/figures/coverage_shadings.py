@@ -18,7 +18,6 @@ REASON_COLOURS = {
     Reason.TOO_WEAK: palette.PURPLE,
 }
 _MARGIN_EDGES_DB = (-10, -3, 0, 3, 10)
-_STILL_COVERED = "#CFE2F0"
 
 
 def reason_shading(coverage: Coverage) -> Shading:
@@ -70,7 +69,7 @@ def difference_shading(before: Coverage, after: Coverage) -> Shading:
     legend = {
         "gains service": palette.BLUE,
         "loses service": palette.VERMILION,
-        "covered by both": _STILL_COVERED,
+        "covered by both": palette.PALE_BLUE,
         "covered by neither": palette.GREY,
     }
     old, new = before.covered, after.covered
@@ -82,7 +81,7 @@ def outage_shading(coverage: Coverage, lost: Bools) -> Shading:
     """The covered places that are `lost` when one station fails."""
     legend = {
         "loses service": palette.VERMILION,
-        "keeps service": _STILL_COVERED,
+        "keeps service": palette.PALE_BLUE,
         "had none": palette.GREY,
     }
     classes = np.select([lost, coverage.covered], [0, 1], 2)

@@ -21,6 +21,7 @@ VERMILION = "#D55E00"
 PINK = "#CC79A7"
 PURPLE = "#62388F"
 GREY = "#8A9099"
+PALE_BLUE = "#C4DDF0"
 PALE_GREY = "#C5CAD1"
 
 # For lines and bars, in the order to use them. GREY is for baselines.

@@ -1,5 +1,6 @@
 """How to colour places on a map: a class for each place, and the legend that explains them."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
@@ -60,8 +61,14 @@ def by_value(
         tuple(labels),
         tuple(colours or palette.ramp(palette.AMOUNT, len(labels))),
         np.where(np.isnan(numbers), NOT_DRAWN, np.digitize(numbers, edges)),
-        [_minus(f"{number:,.{decimals}f} {unit}").replace("inf", "∞") for number in numbers],
+        [_amount(number, decimals, unit) for number in numbers.tolist()],
     )
+
+
+def _amount(number: float, decimals: int, unit: str) -> str:
+    if math.isnan(number):
+        return ""
+    return _minus(f"{number:,.{decimals}f}").replace("inf", "∞") + f" {unit}"
 
 
 def _minus(text: str) -> str:

@@ -1,0 +1,70 @@
+"""What the counts, the beneficial bands and the size of the bands each do to one plan."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from dvbcore.coverage import evaluate
+from dvbcore.model.instance import Instance
+from dvbcore.model.plan import Plan
+from dvbcore.model.uncertainty import LARGEST_DEVIATION, Uncertainty, Unit
+from dvbcore.radio.mode_tables import OUTDOOR_SPREAD_DB
+
+USUAL_DEVIATION: dict[Unit, float] = {"percent": 20.0, "db": 1.0}
+_GAMMAS = (0, 1, 2, 3, 4, 5, 10, 30)
+
+
+@dataclass(frozen=True)
+class BandEffects:
+    """Coverage is in per cent. `examined` stands in for bands that protect against nothing.
+
+    `by_gamma` has one band at the largest deviation; its last Γ is every signal, the box.
+    `at_spread_percent` has the same counts, scaled until the worst band is the outdoor spread.
+    """
+
+    examined: Uncertainty
+    examined_percent: float
+    by_gamma: dict[int, float]
+    beneficial_people: float | None
+    largest_db: float
+    at_spread_percent: float
+
+
+def band_effects(instance: Instance, plan: Plan) -> BandEffects:
+    signals, bands = len(instance.stations), instance.uncertainty
+    if bands.largest_deviation == 0:
+        bands = Uncertainty.paper() if signals > 1 else Uncertainty.box()
+    largest = bands.largest_deviation
+
+    def percent(uncertainty: Uncertainty) -> float:
+        return evaluate(instance, plan, uncertainty=uncertainty).percent
+
+    gammas = [*(gamma for gamma in _GAMMAS if gamma < signals), signals]
+    adverse = bands.replace(bands=[band for band in bands.bands if band.deviation >= 0])
+    scale = OUTDOOR_SPREAD_DB / largest
+    widened = [band.replace(deviation=band.deviation * scale) for band in adverse.bands]
+    helped = (percent(bands) - percent(adverse)) * instance.total_population / 100
+    useful, _ = bands.factors(np.array([largest]))
+    return BandEffects(
+        examined=bands,
+        examined_percent=percent(bands),
+        by_gamma={g: percent(Uncertainty.gamma(g, largest, bands.unit)) for g in gammas},
+        beneficial_people=None if adverse == bands else helped,
+        largest_db=float(-10 * np.log10(useful[0])) if useful[0] > 0 else np.inf,
+        at_spread_percent=percent(Uncertainty(unit="db", bands=widened)),
+    )
+
+
+def in_unit(bands: Uncertainty, unit: Unit) -> Uncertainty:
+    """The bands in the other unit, each weakening a useful signal as much, to two decimals.
+
+    An interferer's factor differs a little between the units, so coverage may too.
+    """
+    if unit == bands.unit:
+        return bands
+    useful, _ = bands.factors(np.array([band.deviation for band in bands.bands], dtype=float))
+    with np.errstate(divide="ignore"):
+        sizes = -10 * np.log10(useful) if unit == "db" else 100 * (1 - useful)
+    sizes = np.clip(sizes, -LARGEST_DEVIATION[unit], LARGEST_DEVIATION[unit]).round(2) + 0.0
+    resized = zip(bands.bands, sizes.tolist(), strict=True)
+    return Uncertainty(unit=unit, bands=[band.replace(deviation=size) for band, size in resized])

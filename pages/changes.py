@@ -1,0 +1,81 @@
+"""From one plan to another, station by station; and what each station's failure would cost."""
+
+import streamlit as st
+
+from dvbcore.analysis.changes import ChangeList, change_list
+from dvbcore.figures.coverage_shadings import difference_shading
+from dvbcore.figures.operator_shadings import change_shading
+from dvbcore.figures.scene import network_scene
+from dvbcore.figures.wording import place_names
+from ui import state, widgets
+from ui.map_view import show_map
+from ui.outage_view import show_outages
+from ui.plan_views import export_menu, heading
+from ui.widgets import Figure, people
+
+Number = st.column_config.NumberColumn
+
+
+def station_table(changes: ChangeList) -> None:
+    table = changes.stations
+    columns = {
+        "station": st.column_config.TextColumn("Station", pinned=True),
+        "change": st.column_config.TextColumn("Change"),
+        "erp_before_kw": Number("From kW", format="%.3g"),
+        "erp_after_kw": Number("To kW", format="%.3g"),
+        "change_db": Number("dB", format="%+.1f"),
+    }
+    if table["change_us"].any():
+        columns["delay_before_us"] = Number("From µs")
+        columns["delay_after_us"] = Number("To µs")
+    shown = table.assign(station=place_names(table))[list(columns)]
+    st.dataframe(shown, column_config=columns, hide_index=True, height=340, placeholder="")
+
+
+def place_table(changes: ChangeList) -> None:
+    columns = {"place": "Place", "change": "Service", "population": Number("People", format="%,d")}
+    shown = changes.testpoints.assign(place=place_names(changes.testpoints))[list(columns)]
+    st.dataframe(shown, column_config=columns, hide_index=True, height=340)
+
+
+def show_changes(changes: ChangeList) -> None:
+    before, after = changes.before, changes.after
+    if changes.stations.empty:
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.markdown("The two plans are the same. Choose another above, or make a better one.")
+            widgets.page_link("optimise", "Optimise")
+    else:
+        st.markdown(changes.describe())
+    picture, panel = st.columns(2, gap="medium")
+    with picture:
+        shadings = difference_shading(before, after), change_shading(changes)
+        scene = network_scene(instance, shadings[0], after.plan, station_shading=shadings[1])
+        show_map(scene, key="change map", width=500, height=400)
+    with panel, st.container(gap="xsmall"):
+        widgets.figures(
+            Figure("Gain service", people(changes.people_gained)),
+            Figure("Lose service", people(changes.people_lost)),
+            Figure("Net", f"{after.percent - before.percent:+.1f} points"),
+        )
+        stations, places = st.tabs(["Stations that change", "Who gains and loses"])
+        with stations:
+            station_table(changes)
+        with places:
+            place_table(changes)
+
+
+instance, plans, title_row = state.instance(), state.plans(), heading("Changes and outages")
+with title_row.container(width=230):
+    before = plans[widgets.other_plan_picker("From")]
+with title_row.container(width=230):
+    changes = change_list(instance, before, plans[widgets.plan_picker("To")])
+with title_row:
+    export_menu(changes.after, before)
+
+change_tab, outage_tab = st.tabs(["Change list", "Outages"], key="changes tab", on_change="rerun")
+if outage_tab.open:
+    with outage_tab:
+        show_outages(changes.after)
+else:
+    with change_tab:
+        show_changes(changes)

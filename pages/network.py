@@ -1,0 +1,54 @@
+"""The network: open a sample or an upload, see it, edit it and download it."""
+
+from functools import partial
+
+import streamlit as st
+
+from dvbcore.coverage import evaluate
+from dvbcore.figures.coverage_shadings import population_shading
+from dvbcore.figures.scene import network_scene
+from dvbcore.files.instances import instance_zip
+from ui import network_forms, state, widgets
+from ui.map_view import show_map
+from ui.plan_views import heading
+from ui.widgets import Figure, kilowatts, people, percent, plain
+
+instance = state.instance()
+scenario, full_power = instance.scenario, evaluate(instance)
+
+heading("Network").download_button(
+    "Download the network",
+    partial(instance_zip, instance),
+    "network.zip",
+    "application/zip",
+    icon=":material/download:",
+    on_click="ignore",
+)
+st.markdown(
+    f"**{plain(scenario.name)}** shares one frequency, {scenario.system.frequency_mhz:g} MHz, with "
+    f"a guard interval of {scenario.system.guard_us:g} µs and a threshold of "
+    f"{scenario.system.threshold_db:g} dB."
+)
+places = f"cells of {scenario.cell_km:g} km" if scenario.cell_km else "places"
+widgets.figures(
+    Figure("Stations", f"{len(instance.stations):,}"),
+    Figure(f"People, in {len(instance.testpoints):,} {places}", people(instance.total_population)),
+    Figure("Total ERP at full power", kilowatts(full_power.plan.total_erp_kw)),
+    Figure("Covered at full power", percent(full_power.percent)),
+)
+
+overview, stations, settings = st.tabs(["Map", "Edit stations", "Edit system settings"])
+with overview:
+    picture, opening = st.columns([2, 1], gap="medium")
+    with picture:
+        scene = network_scene(instance, population_shading(instance))
+        show_map(scene, key="network map", height=385, width=660)
+    with opening:
+        st.markdown("**Open a sample**")
+        network_forms.sample_buttons()
+        network_forms.instance_upload()
+        widgets.page_link("build", "Or build one from a station list")
+with stations:
+    network_forms.station_form(instance)
+with settings:
+    network_forms.settings_form(instance)

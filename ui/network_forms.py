@@ -1,0 +1,162 @@
+"""The forms of the Network page. One that is refused leaves the loaded network as it was."""
+
+import io
+import zipfile
+from collections.abc import Sequence
+
+import streamlit as st
+from streamlit.runtime.uploaded_file_manager import UploadedFile
+
+from dvbcore import capacity, editing
+from dvbcore.errors import InputError
+from dvbcore.files.instances import is_zip_name, load_instance, read_instance
+from dvbcore.model.columns import STATION_COLUMNS
+from dvbcore.model.instance import Instance
+from dvbcore.samples import sample_names, sample_path
+from ui import state, widgets
+from ui.plan_views import rerun_with_news
+
+_UPLOAD = "instance upload"
+_HEADINGS = {
+    "id": "Id",
+    "name": "Name",
+    "lat": "Latitude",
+    "lon": "Longitude",
+    "max_erp_kw": "Maximum ERP (kW)",
+    "antenna_height_m": "Antenna height (m)",
+    "site_height_m": "Site height (m)",
+    "delay_us": "Delay (µs)",
+}
+_SYSTEM = {
+    "threshold_db": (
+        "Threshold (dB)",
+        "The least ratio of useful signal to interference and noise.",
+    ),
+    "guard_us": ("Guard interval (µs)", "Signals this soon after the server's help it."),
+    "noise_dbuvm": ("Noise (dBµV/m)", "As a field strength, with any location margin."),
+    "frequency_mhz": ("Frequency (MHz)", "Changing it predicts every field strength again."),
+}
+_POWER = {
+    "step_db": ("Power step (dB)", "The gap between the powers that a search may choose."),
+    "range_db": ("Power range (dB)", "How far under its maximum a station may run, short of off."),
+}
+
+
+def sample_buttons() -> None:
+    with st.container(gap="xsmall"):
+        for name in sample_names():
+            size, _, region = name.partition("-")
+            if st.button(f"{region.replace('-', ' ').title()} ({size})", width="stretch"):
+                with widgets.errors():
+                    _open(load_instance(sample_path(name)))
+
+
+def instance_upload() -> None:
+    uploads = st.file_uploader(
+        "Upload a network",
+        ["zip", "csv", "toml"],
+        accept_multiple_files=True,
+        key=f"{_UPLOAD} {st.session_state.get(_UPLOAD, 0)}",
+        help="One zip, or its files together: scenario.toml, stations.csv, testpoints.csv and "
+        "field_strength.csv.",
+    )
+    if uploads:
+        with widgets.errors(), st.spinner("Reading the files"):
+            instance = _read(uploads)
+            state.set_instance(instance)
+            widgets.done_with_upload(_UPLOAD, f"Opened {instance.scenario.name}.")
+
+
+def _read(uploads: Sequence[UploadedFile]) -> Instance:
+    """The newest zip, so that one that was refused never stands in the way; or the loose files."""
+    if is_zip_name(uploads[-1].name):
+        return read_instance(uploads[-1].getvalue(), uploads[-1].name)
+    loose = {upload.name.lower(): upload for upload in uploads if not is_zip_name(upload.name)}
+    capacity.UPLOAD_BYTES.check(sum(upload.size for upload in loose.values()))
+    packed = io.BytesIO()
+    with zipfile.ZipFile(packed, "w") as archive:
+        for name, upload in loose.items():
+            archive.writestr(name, upload.getvalue())
+    return read_instance(packed.getvalue(), "The upload")
+
+
+def station_form(instance: Instance) -> None:
+    fixed = editing.why_fields_are_fixed(instance)
+    if fixed:
+        st.caption(
+            "You can rename or delete stations, and change their maximum ERP and delay. They "
+            f"cannot be moved or added, because {fixed}."
+        )
+    else:
+        st.caption("Moving or adding a station, or changing a height, predicts its fields again.")
+    columns = {
+        column.name: (
+            st.column_config.TextColumn if column.text else st.column_config.NumberColumn
+        )(_HEADINGS[column.name], help=column.meaning)
+        for column in STATION_COLUMNS
+    }
+    with st.form(_form_key("stations"), border=False):
+        table = st.data_editor(
+            instance.stations,
+            key=_form_key("station table"),
+            hide_index=True,
+            num_rows="delete" if fixed else "dynamic",
+            disabled=["id", *editing.SITE_COLUMNS] if fixed else False,
+            column_config=columns,
+            column_order=list(columns),
+            placeholder="",
+        )
+        applied = st.form_submit_button("Apply to the stations", type="primary")
+    if applied:
+        with widgets.errors(), st.spinner("Applying"):
+            _adopt(instance, *editing.with_stations(instance, table))
+
+
+def settings_form(instance: Instance) -> None:
+    scenario, fixed = instance.scenario, editing.why_fields_are_fixed(instance)
+    with st.form(_form_key("settings"), border=False):
+        name = st.text_input("Name", scenario.name, key=_form_key("name"))
+        columns = iter([*st.columns(3), *st.columns(3)])
+        system, power = (
+            {
+                key: next(columns).number_input(
+                    label,
+                    value=float(getattr(now, key)),
+                    step=1.0,
+                    format="%g",
+                    help=meaning,
+                    key=_form_key(key),
+                    disabled=key == "frequency_mhz" and fixed is not None,
+                )
+                for key, (label, meaning) in boxes.items()
+            }
+            for now, boxes in ((scenario.system, _SYSTEM), (scenario.power, _POWER))
+        )
+        if fixed:
+            st.caption(f"The frequency cannot be changed, because {fixed}.")
+        applied = st.form_submit_button("Apply the settings", type="primary")
+    if applied:
+        with widgets.errors(), st.spinner("Applying"):
+            if not name.strip():
+                raise InputError("name is empty. Give the network a name.")
+            changed = scenario.replace(name=name.strip(), system=system, power=power)
+            _adopt(instance, *editing.with_scenario(instance, changed))
+
+
+def _adopt(before: Instance, edited: Instance, warnings: Sequence[str]) -> None:
+    state.set_instance(edited)
+    st.session_state["network edits"] = st.session_state.get("network edits", 0) + 1
+    news = "Applied."
+    if edited.fingerprint != before.fingerprint:
+        news += " Earlier plans stay with the earlier network, on the Workspace page."
+    rerun_with_news(" ".join([news, *warnings]))
+
+
+def _open(instance: Instance) -> None:
+    state.set_instance(instance)
+    st.rerun()
+
+
+def _form_key(name: str) -> str:
+    """Starts afresh after each edit, which may have kept the network's id."""
+    return state.key(f"{name} {st.session_state.get('network edits', 0)}")

@@ -1,0 +1,29 @@
+"""Choose one station, from a list or by a click on the map. The choice follows between pages."""
+
+import streamlit as st
+
+from dvbcore.figures.wording import place_names
+from dvbcore.model.instance import Instance
+from ui import state
+
+
+def choose_station(row: int) -> None:
+    st.session_state[state.key("chosen station")] = row
+
+
+def chosen_station(first: int) -> int:
+    """The row of the chosen station, which is `first` until the user picks another."""
+    return int(st.session_state.setdefault(state.key("chosen station"), int(first)))
+
+
+def station_picker(instance: Instance, row: int, *, label: str = "Station") -> None:
+    names, key = place_names(instance.stations), state.key("station list")
+    st.session_state[key] = row
+    st.selectbox(
+        label,
+        sorted(range(len(names)), key=lambda s: names[s].casefold()),
+        format_func=names.__getitem__,
+        key=key,
+        on_change=lambda: choose_station(st.session_state[key]),
+        help="Or click one on the map.",
+    )
