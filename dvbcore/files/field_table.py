@@ -1,10 +1,167 @@
-"""field_strength.csv."""
+"""field_strength.csv, which can hold a hundred million numbers.
+
+A plain file is read in blocks, straight into the array. Any other goes through the tolerant
+reader, which also names whatever is wrong.
+"""
+
+import contextlib
+import csv
+from collections.abc import Callable, Sequence
+from typing import IO
+
+import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.csv
 
-def read_field_table(opener, name, station_ids, testpoint_ids):
-    with opener() as f:
-        t = pd.read_csv(f, dtype={"testpoint": str}, keep_default_na=False, na_values=[""], float_precision="round_trip").set_index("testpoint")
-    return t.loc[list(testpoint_ids), list(station_ids)].to_numpy(float)
+from dvbcore import capacity
+from dvbcore.arrays import Floats
+from dvbcore.errors import InputError, some_of
+from dvbcore.files.instance_tables import csv_lines, id_problems, read_our_table
+from dvbcore.files.numbers import column_numbers
+from dvbcore.files.tables import Table
+from dvbcore.files.text import tidy, words
+from dvbcore.model.checks import FIELD_RANGE_DBUVM
+from dvbcore.model.instance import Instance
 
-def write_field_table(instance, file):
-    pd.DataFrame(instance.field_dbuvm, pd.Index(instance.testpoint_ids, name="testpoint"), instance.station_ids).to_csv(file, lineterminator="\n")
+Opener = Callable[[], contextlib.AbstractContextManager[IO[bytes]]]
+
+KEY = "testpoint"
+_BLOCK_BYTES = 8_000_000
+_LINKS_PER_BLOCK = 2_000_000
+_UNTIDY_BYTES = capacity.Capacity(
+    300_000_000,
+    "bytes that are not plain CSV",
+    "Save it as UTF-8 with commas and decimal points, one header row, and a row for each testpoint.",
+)
+
+
+def read_field_table(
+    opener: Opener, name: str, station_ids: Sequence[str], testpoint_ids: Sequence[str]
+) -> Floats:
+    """Testpoints × stations in the order given. Rows and columns for other ids are ignored."""
+    with opener() as file:
+        field = _read_plain(file, station_ids, testpoint_ids)
+    if field is not None:
+        return field
+    known = {*station_ids, KEY}
+    data = read_within(opener, name, _UNTIDY_BYTES)
+    table = read_our_table(data, name, lambda header: header in known, capacity.TESTPOINTS)
+    keys = [header for header in table.headers if words(header).replace(" ", "") in (KEY, "id")]
+    key = keys[0] if keys else table.headers[0]
+    return wide_values(table, key, station_ids, testpoint_ids, "dBµV/m", FIELD_RANGE_DBUVM[1])
+
+
+def read_within(opener: Opener, name: str, limit: capacity.Capacity) -> bytes:
+    """A whole file, measured before any of it is kept."""
+    with opener() as file:
+        size = 0
+        while size <= limit.most and (block := file.read(_BLOCK_BYTES)):
+            size += len(block)
+    if size > limit.most:
+        raise InputError(f"{name}: it is over {limit.most:,} {limit.what}. {limit.mend}")
+    with opener() as file:
+        return file.read(size)
+
+
+def wide_values(
+    table: Table,
+    key: str,
+    station_ids: Sequence[str],
+    testpoint_ids: Sequence[str],
+    unit: str,
+    most: float,
+) -> Floats:
+    """The numbers of a table with a row for each testpoint and a column for each station."""
+    headers = station_headers([header for header in table.headers if header != key], station_ids)
+    problems = list(id_problems(table, key))
+    if absent := [name for name in station_ids if name not in headers]:
+        problems.append(
+            f"{table.name}: there is no column for station {some_of(absent)}. Add one, empty if "
+            "there is no signal; ids are text, so 007 is not 7."
+        )
+    if twice := [
+        h for h in headers.values() if f"{h} (2)" in table.cells and f"{h} (2)" not in headers
+    ]:
+        problems.append(f"{table.name}: station {some_of(twice)} has two columns. Keep one.")
+    listed = set(table.cells[key])
+    if absent := [name for name in testpoint_ids if name not in listed]:
+        problems.append(
+            f"{table.name}: there is no row for testpoint {some_of(absent)}. Add one, empty if "
+            "there is no signal; ids are text, so 007 is not 7."
+        )
+    if problems:
+        raise InputError(*problems)
+    rows = pd.Index(table.cells[key]).get_indexer(pd.Index(testpoint_ids))
+    values = np.empty((len(testpoint_ids), len(station_ids)))
+    for station, name in enumerate(station_ids):
+        values[:, station] = column_numbers(table, headers[name], unit, most=most)[rows]
+    return values
+
+
+def station_headers(headers: Sequence[str], station_ids: Sequence[str]) -> dict[str, str]:
+    """Each station's header: its id, or else the one header that spells it another way."""
+    spellings: dict[str, list[str]] = {}
+    for header in set(headers) - set(station_ids):
+        spelling = words(header).replace(" ", "").removesuffix("dbuvm")
+        spellings.setdefault(spelling, []).append(header)
+    exact, found = set(headers), {}
+    for name in station_ids:
+        matches = [name] if name in exact else spellings.pop(words(name).replace(" ", ""), [])
+        if len(matches) == 1:
+            found[name] = matches[0]
+    return found
+
+
+def write_field_table(instance: Instance, file: IO[bytes]) -> None:
+    """Each number is the shortest text that reads back as the same number."""
+    file.write(csv_lines([[KEY, *instance.station_ids]]))
+    ids = pa.array(instance.testpoint_ids)
+    plain = set("".join(instance.testpoint_ids)).isdisjoint(',"\r\n')
+    options = pyarrow.csv.WriteOptions(
+        include_header=False, quoting_style="none" if plain else "needed", batch_size=4_096
+    )
+    step = max(1, _LINKS_PER_BLOCK // len(instance.station_ids))
+    for start in range(0, len(ids), step):
+        block = np.ascontiguousarray(instance.field_dbuvm[start : start + step].T)
+        columns = [ids[start : start + step], *(pa.array(c, from_pandas=True) for c in block)]
+        text = pa.BufferOutputStream()
+        pyarrow.csv.write_csv(pa.table(columns, [""] * len(columns)), text, options)
+        file.write(text.getvalue())
+
+
+def _read_plain(
+    file: IO[bytes], station_ids: Sequence[str], testpoint_ids: Sequence[str]
+) -> Floats | None:
+    """None unless the file is plain UTF-8 CSV with exactly one row for each testpoint."""
+    try:
+        line = file.readline(1_000_000).decode("utf-8-sig")
+        headers = [tidy(header) for header in next(csv.reader([line]), [])]
+    except (UnicodeDecodeError, csv.Error):
+        return None
+    if headers[:1] != [KEY] or len(set(headers)) < len(headers):
+        return None
+    if not set(station_ids) <= set(headers[1:]):
+        return None
+    reading = pyarrow.csv.ReadOptions(
+        column_names=headers, use_threads=False, block_size=2 * _BLOCK_BYTES
+    )
+    types = pyarrow.csv.ConvertOptions(
+        column_types={KEY: pa.string()} | dict.fromkeys(station_ids, pa.float64()),
+        include_columns=[KEY, *station_ids],
+    )
+    position = pd.Index(testpoint_ids)
+    field = np.empty((len(testpoint_ids), len(station_ids)))
+    times_seen, rows_read = np.zeros(len(testpoint_ids), dtype=int), 0
+    while block := file.read(_BLOCK_BYTES) + file.readline(_BLOCK_BYTES):
+        try:
+            table = pyarrow.csv.read_csv(pa.BufferReader(block), reading, convert_options=types)
+        except pa.ArrowInvalid:
+            return None
+        if (rows_read := rows_read + len(table)) > capacity.TESTPOINTS.most:
+            return None
+        rows = position.get_indexer(table.column(0).to_pandas())
+        values = np.array([column.to_numpy() for column in table.columns[1:]]).T
+        field[rows[rows >= 0]] = values[rows >= 0]
+        np.add.at(times_seen, rows[rows >= 0], 1)
+    return field if (times_seen == 1).all() else None

@@ -15,7 +15,7 @@ from dvbcore.arrays import Floats
 from dvbcore.errors import InputError, some_of
 from dvbcore.files.archives import Archive
 from dvbcore.files.atomic import check_writable, replacing
-from dvbcore.files.field_table import read_field_table, write_field_table
+from dvbcore.files.field_table import Opener, read_field_table, read_within, write_field_table
 from dvbcore.files.instance_tables import read_instance_table, table_csv
 from dvbcore.files.scenarios import read_scenario, scenario_toml
 from dvbcore.model.columns import STATION_COLUMNS, TESTPOINT_COLUMNS
@@ -24,8 +24,7 @@ from dvbcore.model.scenario import Scenario
 
 SCENARIO, STATIONS, TESTPOINTS = "scenario.toml", "stations.csv", "testpoints.csv"
 FIELDS = "field_strength.csv"
-
-Opener = Callable[[], contextlib.AbstractContextManager[IO[bytes]]]
+_SMALL_FILE = capacity.Capacity(100_000_000, "bytes", "Remove columns that are not needed.")
 
 
 def load_instance(path: str | Path) -> Instance:
@@ -75,8 +74,8 @@ def is_zip_name(path: str | Path) -> bool:
 def _writers(instance: Instance) -> dict[str, Callable[[IO[bytes]], object]]:
     return {
         SCENARIO: lambda file: file.write(scenario_toml(instance.scenario).encode()),
-        STATIONS: lambda file: file.write(table_csv(instance.stations, STATION_COLUMNS)),
-        TESTPOINTS: lambda file: file.write(table_csv(instance.testpoints, TESTPOINT_COLUMNS)),
+        STATIONS: lambda file: file.write(table_csv(instance.stations)),
+        TESTPOINTS: lambda file: file.write(table_csv(instance.testpoints)),
         FIELDS: partial(write_field_table, instance),
     }
 
@@ -134,8 +133,7 @@ def _instance_files(everything: Mapping[str, Opener]) -> dict[str, Opener]:
 
 def _small_files(files: Mapping[str, Opener]) -> tuple[Scenario, pd.DataFrame, pd.DataFrame]:
     def content(name: str) -> bytes:
-        with files[name]() as file:
-            return file.read(capacity.UPLOAD_BYTES.most + 1)
+        return read_within(files[name], name, _SMALL_FILE)
 
     # The scenario comes first: a newer format explains whatever else is wrong.
     scenario = read_scenario(content(SCENARIO), SCENARIO)

@@ -1,11 +1,12 @@
 """scenario.toml, read and written."""
 
 import tomllib
+import unicodedata
 
 import tomli_w
 
 from dvbcore.errors import InputError
-from dvbcore.files.text import decode
+from dvbcore.files.text import decode_surely
 from dvbcore.files.versions import FORMAT, check_format
 from dvbcore.model.scenario import Scenario
 
@@ -16,17 +17,21 @@ def read_scenario(data: bytes, name: str) -> Scenario:
     if len(data) > LARGEST_BYTES:
         raise InputError(f"{name}: it is far too long for a scenario. Check that it is one.")
     try:
-        document = tomllib.loads("\n".join(decode(data).replace("\r\n", "\n").split("\r")))
+        document = tomllib.loads(_plain_text(data))
+        check_format(document.get("format", FORMAT))
+        return Scenario(**{**document, "format": FORMAT})
     except (ValueError, RecursionError) as error:
         raise InputError(
             f'{name}: {error}. Mend that line: text needs "straight quotes", and numbers a '
             "decimal point and no unit."
         ) from None
-    try:
-        check_format(document.get("format", FORMAT))
-        return Scenario(**{**document, "format": FORMAT})
     except InputError as error:
         raise error.within(name) from None
+
+
+def _plain_text(data: bytes) -> str:
+    text = unicodedata.normalize("NFC", decode_surely(data))
+    return text.replace("\r\n", "\n").replace("\r", "\n").replace("\xa0", " ")
 
 
 def scenario_toml(scenario: Scenario) -> str:

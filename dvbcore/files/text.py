@@ -1,11 +1,31 @@
 """From a path to bytes, and from bytes to text, in whatever encoding they were saved."""
 
 import codecs
+import re
+import unicodedata
 from pathlib import Path
+from typing import NamedTuple
 
 from dvbcore import capacity
 from dvbcore.errors import InputError
 
+WESTERN = "cp1252"
+CODE_PAGES = {
+    WESTERN: "Western European",
+    "cp1250": "Central European",
+    "cp1257": "Baltic",
+    "cp1251": "Cyrillic",
+    "cp1253": "Greek",
+    "cp1254": "Turkish",
+    "cp1255": "Hebrew",
+    "cp1256": "Arabic",
+    "mac_roman": "Western European (old Mac)",
+    "cp850": "Western European (DOS)",
+    "gb18030": "Chinese, simplified",
+    "big5": "Chinese, traditional",
+    "cp932": "Japanese",
+    "cp949": "Korean",
+}
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -13,6 +33,17 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_SAMPLE = 4_000_000
+_STRAY_BYTE = re.compile("[\udc80-\udcff]")
+_INVISIBLE = re.compile("\x1b\\[[0-9;]*m|[\x00-\x08\x0b\x0c\x0e-\x1f\x7f\u200b\u200e\u200f\ufeff]")
+_FENCE = re.compile(r"\A\s*```\w*(?=[\r\n])")
+
+
+class Decoded(NamedTuple):
+    """`code_page` is empty where the file is Unicode, and otherwise a guess."""
+
+    text: str
+    code_page: str = ""
 
 
 def read_file(path: str | Path) -> bytes:
@@ -27,11 +58,85 @@ def read_file(path: str | Path) -> bytes:
         raise error.within(str(path)) from None
 
 
-def decode(data: bytes) -> str:
+def decode(data: bytes, encoding: str | None = None) -> Decoded:
+    """The text, without a code fence round it. Line numbers are as in the file."""
+    text, code_page = _as_stated(data, encoding) if encoding else _as_found(data)
+    if _FENCE.match(text):
+        text = _FENCE.sub("", text).rstrip().removesuffix("```")
+    return Decoded(text, code_page)
+
+
+def decode_surely(data: bytes) -> str:
+    """For a reader that has no way to say what it guessed: Unicode or Western text only."""
+    text, code_page = decode(data)
+    if code_page not in ("", WESTERN):
+        raise InputError("its encoding is an old code page, which is unclear. Save it as UTF-8.")
+    return text
+
+
+def tidy(text: str) -> str:
+    """One spelling for text that looks the same: composed accents, plain spaces, no padding."""
+    if not (text.isascii() and text.isprintable()):
+        text = unicodedata.normalize("NFC", _INVISIBLE.sub("", text))
+        text = text.replace("\xa0", " ").replace("\u202f", " ")
+    return text.strip()
+
+
+def words(text: str) -> str:
+    """A header as plain lower-case words: `Höhe_ü.NN (m)` is `hohe u nn m`."""
+    spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])", " ", text.replace("µ", "u").replace("μ", "u"))
+    letters = unicodedata.normalize("NFKD", spaced.casefold())
+    return " ".join(re.findall(r"[^\W_]+", re.sub("[\u0300-\u036f]", "", letters)))
+
+
+def _as_stated(data: bytes, encoding: str) -> Decoded:
+    try:
+        return Decoded(data.decode(encoding).encode().decode("utf-8-sig"))
+    except (LookupError, ValueError):
+        raise InputError(
+            f"it cannot be read in the encoding {encoding!r}. Give another, such as utf-8 or "
+            f"{WESTERN}."
+        ) from None
+
+
+def _as_found(data: bytes) -> Decoded:
     for mark, encoding in _MARKS:
         if data.startswith(mark):
-            return data.decode(encoding, errors="replace")
+            return Decoded(data.decode(encoding, errors="replace"))
+    start = data[:400]
+    for encoding, high_bytes in (("utf-16-le", start[1::2]), ("utf-16-be", start[::2])):
+        if high_bytes.count(0) > 0.7 * len(high_bytes):
+            return Decoded(data.decode(encoding, errors="replace"))
     try:
-        return data.decode()
-    except UnicodeDecodeError:
-        return data.decode("cp1252", errors="replace")
+        return Decoded(data.decode())
+    except UnicodeDecodeError as error:
+        sample = data[max(0, error.start - _SAMPLE // 2) :][:_SAMPLE]
+    if _is_mostly_utf8(sample):
+        text = data.decode(errors="surrogateescape")
+        return Decoded(_STRAY_BYTE.sub(_western_letter, text), WESTERN)
+    code_page = _code_page(sample)
+    return Decoded(data.decode(code_page, errors="replace"), code_page)
+
+
+def _is_mostly_utf8(sample: bytes) -> bool:
+    text = sample.decode(errors="surrogateescape")
+    # Two-byte code pages make valid UTF-8 by chance, but leave stray bytes beside it.
+    touching = re.search("[^\x00-\x7f][\udc80-\udcff]|[\udc80-\udcff][^\x00-\x7f]", text)
+    return not touching and bool(re.search("[\x80-\ud7ff]", text))
+
+
+def _western_letter(stray: re.Match[str]) -> str:
+    return bytes([ord(stray[0]) - 0xDC00]).decode(WESTERN, errors="replace")
+
+
+def _code_page(sample: bytes) -> str:
+    # Western words have an accent here and there; other scripts have whole runs of high bytes.
+    runs = [len(run) for run in re.findall(rb"[\x80-\xff]+", sample)]
+    odd_in_a_word = re.search(rb"[\x81\x8d\x8f\x90\x9d]|[a-z][\x82-\x89]", sample)
+    if sum(run for run in runs if run > 2) < 0.2 * sum(runs) and not odd_in_a_word:
+        return WESTERN
+    from charset_normalizer import from_bytes
+
+    foreign = b" ".join(re.findall(rb"[^,;\t\r\n]{0,40}[\x80-\xff][^,;\t\r\n]*", sample[:200_000]))
+    best = from_bytes(foreign or sample, cp_isolation=list(CODE_PAGES)[1:]).best()
+    return best.encoding if best else "latin_1"
