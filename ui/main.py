@@ -9,15 +9,21 @@ from ui import sidebar, state, widgets
 from ui.navigation import PAGES, page_for
 
 _THIS_THREAD = threading.current_thread()
-# What the theme file cannot set: a sidebar whose pages all fit on a laptop's screen.
+# What the theme file cannot set: room for a whole page, and every link, on a laptop's screen.
 _STYLE = """<style>
-[data-testid="stSidebarHeader"] { height: 2rem; margin-bottom: 0; }
+[data-testid="stHeader"] { background: none; pointer-events: none; }
+[data-testid="stHeader"] [data-testid="stToolbar"] { pointer-events: none; }
+[data-testid="stHeader"] button { pointer-events: auto; }
+[data-testid="stMainBlockContainer"] { padding: 1.2rem 2.5rem 3rem; }
+[data-testid="stSidebarHeader"] { height: 1.8rem; margin-bottom: 0; }
+[data-testid="stSidebarContent"] { padding-inline: 0.4rem; }
 [data-testid="stSidebarUserContent"] { padding-bottom: 1rem; }
-[data-testid="stMainBlockContainer"] { padding-inline: 2.5rem; }
+.st-key-navigation [data-testid="stElementContainer"] { margin-block: 0; }
 .st-key-navigation [data-testid="stCaptionContainer"] { margin: 0.5rem 0 0 0.5rem; }
 .st-key-navigation [data-testid="stCaptionContainer"] p { margin: 0; }
 .st-key-navigation [data-testid="stElementContainer"] > div { margin-block: 0; }
 .st-key-navigation a { margin-block: 0; }
+.st-key-current { padding: 0.6rem 0.7rem; }
 .st-key-current p { font-size: 0.87rem; }
 </style>"""
 

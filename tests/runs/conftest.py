@@ -1,10 +1,9 @@
 import pytest
 
-from dvbcore.model.uncertainty import Uncertainty
 from dvbcore.runs.catalogue import Catalogue
 from dvbcore.runs.config import server_config
 from dvbcore.runs.workspace import Workspace
-from tests.builders import random_instance
+from tests.runs.searches import hard_instance
 
 
 @pytest.fixture
@@ -18,6 +17,4 @@ def workspace():
 
 @pytest.fixture
 def catalogue(workspace):
-    """A network on which full power is poor and `fast` never proves anything."""
-    instance = random_instance(1, 30, 300, uncertainty=Uncertainty.paper())
-    return Catalogue(workspace, workspace.add_network(instance))
+    return Catalogue(workspace, workspace.add_network(hard_instance()))

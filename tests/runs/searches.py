@@ -5,8 +5,10 @@ import time
 import psutil
 
 from dvbcore.model.options import SolveOptions
+from dvbcore.model.uncertainty import Uncertainty
 from dvbcore.runs import queue
 from dvbcore.runs.comparison import Comparison, Entry, outcomes
+from tests.builders import random_instance
 
 PATIENCE_SECONDS = 180
 
@@ -47,3 +49,10 @@ def improved_result(run):
 def worker_of(run):
     (pid,) = (t.pid for t in queue.tickets(run.config.queue_folder) if t.run_folder == run.folder)
     return psutil.Process(pid)
+
+
+def hard_instance():
+    """A network on which full power is poor, and `fast` never ends early with a proof."""
+    instance = random_instance(1, 30, 300, uncertainty=Uncertainty.paper())
+    system = instance.scenario.system.replace(threshold_db=20, guard_us=14)
+    return instance.replace(scenario=instance.scenario.replace(system=system))
