@@ -11,7 +11,7 @@ from ui import state, widgets
 from ui.map_view import show_map
 from ui.outage_view import show_outages
 from ui.plan_views import export_menu, heading
-from ui.widgets import Figure, people
+from ui.widgets import Figure, people, percent
 
 Number = st.column_config.NumberColumn
 
@@ -21,8 +21,8 @@ def station_table(changes: ChangeList) -> None:
     columns = {
         "station": st.column_config.TextColumn("Station", pinned=True),
         "change": st.column_config.TextColumn("Change"),
-        "erp_before_kw": Number("From kW", format="%.3g"),
-        "erp_after_kw": Number("To kW", format="%.3g"),
+        "erp_before_kw": Number("From kW", format="%.4g"),
+        "erp_after_kw": Number("To kW", format="%.4g"),
         "change_db": Number("dB", format="%+.1f"),
     }
     if table["change_us"].any():
@@ -45,7 +45,8 @@ def show_changes(changes: ChangeList) -> None:
             st.markdown("The two plans are the same. Choose another above, or make a better one.")
             widgets.page_link("optimise", "Optimise")
     else:
-        st.markdown(changes.describe())
+        shares = f"from {percent(before.percent)} to **{percent(after.percent)}**"
+        st.markdown(f"Coverage goes {shares}. {changes.describe()}")
     picture, panel = st.columns(2, gap="medium")
     with picture:
         shadings = difference_shading(before, after), change_shading(changes)
@@ -53,9 +54,8 @@ def show_changes(changes: ChangeList) -> None:
         show_map(scene, key="change map", width=500, height=400)
     with panel, st.container(gap="xsmall"):
         widgets.figures(
-            Figure("Gain service", people(changes.people_gained)),
-            Figure("Lose service", people(changes.people_lost)),
-            Figure("Net", f"{after.percent - before.percent:+.1f} points"),
+            Figure("People who gain service", people(changes.people_gained)),
+            Figure("People who lose it", people(changes.people_lost)),
         )
         stations, places = st.tabs(["Stations that change", "Who gains and loses"])
         with stations:

@@ -93,7 +93,7 @@ with picture, st.container(gap="xsmall"):
             marked_testpoint=place,
         ),
         key="coverage map",
-        height=455,
+        height=480,
         width=600,
         on_testpoint=lambda row: st.session_state.update({PLACE: row}),
         on_station=choose_station,
@@ -106,6 +106,6 @@ with panel, st.container(gap="xsmall"):
     with st.container(border=True, gap="xsmall"):
         what_if_controls(instance, base.plan, station)
     st.markdown(place_story())
-    show_chart(signal_chart(coverage, place, height=200), "signals")
+    show_chart(signal_chart(coverage, place, height=215), "signals")
 with title_row:
     export_menu(coverage, base.plan if tried else state.today_plan())

@@ -3,8 +3,9 @@
 import streamlit as st
 
 from dvbcore.analysis.band_effects import BandEffects, band_effects
+from dvbcore.analysis.double_fading import fading_counted_twice
 from dvbcore.coverage import evaluate
-from dvbcore.figures.bands import bands_chart, gamma_chart, profile_chart, size_chart
+from dvbcore.figures.bands import bands_chart, gamma_chart, luck_chart, profile_chart, size_chart
 from dvbcore.model.uncertainty import UNIT_SIGNS, Uncertainty
 from dvbcore.radio.mode_tables import OUTDOOR_SPREAD_DB
 from ui import band_controls, state, widgets
@@ -53,14 +54,11 @@ def size_in_decibels(effects: BandEffects) -> None:
 
 def good_luck(effects: BandEffects) -> None:
     st.markdown("**Good luck is of little help**")
+    show_chart(luck_chart(effects), "luck")
     st.markdown(
-        "The worst case hands the better-than-predicted bands to the weakest signals, so they "
-        "help only where a network has very few stations."
+        "The worst case gives the better-than-predicted bands to the weakest signals, so they help "
+        "only small networks. The bars cut this one down to its most powerful stations."
     )
-    if effects.beneficial_people is None:
-        st.caption("These bands have none that is better than predicted.")
-    else:
-        st.metric("People that they add here", people(effects.beneficial_people), border=True)
 
 
 with heading("Uncertainty").container(width=260):
@@ -79,11 +77,9 @@ with controls.container(border=True, gap="xsmall"):
 
 instance = state.instance()
 with answer:
-    st.markdown(f"**{instance.uncertainty.describe()}**")
+    st.markdown(instance.uncertainty.describe())
     cost_to_plan()
-    if (mode := getattr(instance.scenario, "mode", None)) and (
-        warning := mode.fading_counted_twice(instance.uncertainty)
-    ):
+    if warning := fading_counted_twice(instance.scenario):
         st.warning(warning, icon=":material/warning:")
 left, right = pictures.columns(2)
 with left:

@@ -132,7 +132,7 @@ def unit_switch() -> None:
 
 def saved_settings() -> None:
     """Save the bands by name, or go back to any that were saved."""
-    with st.popover("Save", icon=":material/save:"), st.form("save bands", border=False):
+    with st.popover("Save"), st.form("save bands", border=False):
         name = st.text_input("Name for these bands", max_chars=LONGEST_NAME)
         if st.form_submit_button("Save the bands", type="primary"):
             with widgets.errors():

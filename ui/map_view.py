@@ -8,6 +8,7 @@ import streamlit as st
 from dvbcore.figures import maps
 from dvbcore.figures.legend import credit, legend_html
 from dvbcore.figures.scene import Scene
+from ui.widgets import is_dark
 
 _ONLINE = "street_map"
 
@@ -40,7 +41,7 @@ def show_map(
     online = st.session_state[f"{key}_online"] = st.session_state.get(_ONLINE, False)
     picture = maps.deck(
         scene,
-        dark=st.context.theme.type == "dark",
+        dark=is_dark(),
         online=online,
         width=width,
         height=height,

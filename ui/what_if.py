@@ -33,10 +33,10 @@ def what_if_controls(instance: Instance, base: Plan, station: int) -> None:
 
     left, right = st.columns([5, 3])
     with left:
-        station_picker(instance, station, label="What if this station")
+        station_picker(instance, station, label="What if we change")
     st.session_state[_DELAY] = float(plan.delay_us[station])
     right.number_input(
-        "had a delay (µs)",
+        "Delay (µs)",
         -1e5,
         1e5,
         step=5.0,
@@ -51,7 +51,7 @@ def what_if_controls(instance: Instance, base: Plan, station: int) -> None:
         key = f"{_POWER} {station}"
         st.session_state[key] = power_words(erp_kw)
         st.select_slider(
-            "and this power",
+            "Power (ERP)",
             powers,
             key=key,
             on_change=lambda: change(erp_kw=powers.get(st.session_state[key])),

@@ -12,6 +12,7 @@ from dvbcore.radio.mode_tables import OUTDOOR_SPREAD_DB
 
 USUAL_DEVIATION: dict[Unit, float] = {"percent": 20.0, "db": 1.0}
 _GAMMAS = (0, 1, 2, 3, 4, 5, 10, 30)
+_SMALL_NETWORKS = (2, 3, 5, 10)
 
 
 @dataclass(frozen=True)
@@ -19,13 +20,14 @@ class BandEffects:
     """Coverage is in per cent. `examined` stands in for bands that protect against nothing.
 
     `by_gamma` has one band at the largest deviation; its last Γ is every signal, the box.
+    `luck_points` is the coverage that beneficial bands (the paper's, if these have none) add when
+    the network is cut to that many of its most powerful stations; the last is the whole plan.
     `at_spread_percent` has the same counts, scaled until the worst band is the outdoor spread.
     """
 
     examined: Uncertainty
-    examined_percent: float
     by_gamma: dict[int, float]
-    beneficial_people: float | None
+    luck_points: dict[int, float]
     largest_db: float
     at_spread_percent: float
 
@@ -40,19 +42,46 @@ def band_effects(instance: Instance, plan: Plan) -> BandEffects:
         return evaluate(instance, plan, uncertainty=uncertainty).percent
 
     gammas = [*(gamma for gamma in _GAMMAS if gamma < signals), signals]
-    adverse = bands.replace(bands=[band for band in bands.bands if band.deviation >= 0])
+    adverse = _without_luck(bands)
     scale = OUTDOOR_SPREAD_DB / largest
     widened = [band.replace(deviation=band.deviation * scale) for band in adverse.bands]
-    helped = (percent(bands) - percent(adverse)) * instance.total_population / 100
     useful, _ = bands.factors(np.array([largest]))
     return BandEffects(
         examined=bands,
-        examined_percent=percent(bands),
         by_gamma={g: percent(Uncertainty.gamma(g, largest, bands.unit)) for g in gammas},
-        beneficial_people=None if adverse == bands else helped,
+        luck_points=_luck_points(
+            instance, plan, Uncertainty.paper() if adverse == bands else bands
+        ),
         largest_db=float(-10 * np.log10(useful[0])) if useful[0] > 0 else np.inf,
         at_spread_percent=percent(Uncertainty(unit="db", bands=widened)),
     )
+
+
+def _without_luck(bands: Uncertainty) -> Uncertainty:
+    return bands.replace(bands=[band for band in bands.bands if band.deviation >= 0])
+
+
+def _luck_points(instance: Instance, plan: Plan, bands: Uncertainty) -> dict[int, float]:
+    plan, stations = plan.aligned(instance), len(instance.stations)
+    strongest = np.argsort(-plan.erp_kw, kind="stable")
+    points = {}
+    for size in (*(size for size in _SMALL_NETWORKS if size < stations), stations):
+        if size < sum(band.min for band in bands.bands):
+            continue
+        network, kept = instance, np.sort(strongest[:size])
+        if size < stations:
+            network = Instance(
+                instance.scenario.replace(uncertainty=bands),
+                instance.stations.iloc[kept],
+                instance.testpoints,
+                instance.field_dbuvm[:, kept],
+            )
+        part = Plan(network.station_ids, plan.erp_kw[kept], plan.delay_us[kept])
+        lucky, unlucky = (
+            evaluate(network, part, uncertainty=b) for b in (bands, _without_luck(bands))
+        )
+        points[size] = lucky.percent - unlucky.percent
+    return points
 
 
 def in_unit(bands: Uncertainty, unit: Unit) -> Uncertainty:

@@ -57,6 +57,8 @@ def profile_chart(uncertainty: Uncertainty, signals: int, height: int = 280) -> 
         marker={"color": colours, "size": [5 if label == "…" else 12 for label in labels]},
         text=[_deviation_words(deviation, uncertainty) for deviation in deviations],
         hoverinfo="text",
+        marker_opacity=1,
+        marker_line_width=0,
         cliponaxis=False,
     )
     y = f"Worse than predicted ({UNIT_SIGNS[uncertainty.unit]})"
@@ -90,11 +92,30 @@ def size_chart(effects: BandEffects, height: int = 200) -> go.Figure:
             width=0.55,
             marker_color=[palette.GREY, palette.VERMILION],
             text=[f"{size:.1f} dB" for size in (OUTDOOR_SPREAD_DB, effects.largest_db)],
+            textposition="outside",
             hoverinfo="skip",
         )
     )
     palette.styled(figure, x="Fading (dB)", height=height)
-    return figure.update_layout(margin_t=6, yaxis_showgrid=False)
+    return figure.update_layout(margin_t=6, yaxis_showgrid=False, xaxis_range=[0, 1.3 * max(sizes)])
+
+
+def luck_chart(effects: BandEffects, height: int = 200) -> go.Figure:
+    """What the beneficial bands add, had the network only its most powerful stations."""
+    gains = list(effects.luck_points.values())
+    figure = go.Figure(
+        go.Bar(
+            x=[*map(str, effects.luck_points)],
+            y=gains,
+            width=0.55,
+            text=[f"{gain:.1f}" for gain in gains],
+            textposition="outside",
+            hoverinfo="skip",
+        )
+    )
+    palette.styled(figure, x="Stations in the network", y="Points added", height=height)
+    top = 1.25 * max([0.1, *gains])
+    return figure.update_layout(xaxis_type="category", yaxis_range=[0, top], margin_t=6)
 
 
 def _colour(deviation: float) -> str:

@@ -12,9 +12,9 @@ from dvbcore.figures.wording import place_names
 from dvbcore.model.instance import Instance
 
 REASON_COLOURS = {
-    Reason.COVERED: palette.SKY,
+    Reason.COVERED: palette.SOFT_BLUE,
     Reason.WORST_CASE_ONLY: palette.YELLOW,
-    Reason.SELF_INTERFERENCE: palette.VERMILION,
+    Reason.SELF_INTERFERENCE: palette.SOFT_ORANGE,
     Reason.TOO_WEAK: palette.PURPLE,
 }
 _MARGIN_EDGES_DB = (-10, -3, 0, 3, 10)
@@ -70,7 +70,7 @@ def difference_shading(before: Coverage, after: Coverage) -> Shading:
         "gains service": palette.BLUE,
         "loses service": palette.VERMILION,
         "covered by both": palette.PALE_BLUE,
-        "covered by neither": palette.GREY,
+        "covered by neither": palette.SOFT_GREY,
     }
     old, new = before.covered, after.covered
     classes = np.select([new & ~old, old & ~new, new], [0, 1, 2], 3)
@@ -82,7 +82,7 @@ def outage_shading(coverage: Coverage, lost: Bools) -> Shading:
     legend = {
         "loses service": palette.VERMILION,
         "keeps service": palette.PALE_BLUE,
-        "had none": palette.GREY,
+        "had none": palette.SOFT_GREY,
     }
     classes = np.select([lost, coverage.covered], [0, 1], 2)
     return _with_shares(by_class("Share of people", classes, legend), coverage.instance)

@@ -40,7 +40,7 @@ def energy_chart(
         _point(figure, name, erp_kw, result.coverage_percent, palette.ORANGE, "star")
         figure.add_hline(answer.target_percent, line={"color": palette.ORANGE, "dash": "dot"})
     palette.styled(figure, x="Total ERP (kW, log scale)", y="People covered (%)", height=height)
-    figure.update_xaxes(type="log", dtick="D2", tickformat=",~r", minorloglabels="complete")
+    figure.update_xaxes(type="log", tickformat=",~r", minorloglabels="complete")
     return figure.update_layout(showlegend=True)
 
 

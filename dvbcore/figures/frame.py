@@ -12,6 +12,7 @@ from dvbcore.geography import backdrop
 from dvbcore.geography.sphere import middle, near_longitude
 from dvbcore.model.geometry import KM_PER_DEGREE
 
+LABEL_LIFT_PX = 15  # above its town, where a station often stands
 _WORLD_PX = 512  # at zoom 0, as deck.gl counts it
 _PADDING_PX = 18
 _CLOSEST_ZOOM = 11.0

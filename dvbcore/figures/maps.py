@@ -159,6 +159,7 @@ def _towns(frame: Frame, colours: MapColours) -> pdk.Layer:
         get_position=_POSITION,
         get_text="this[2]",
         get_size=11,
+        get_pixel_offset=[0, -frames.LABEL_LIFT_PX],
         get_color=rgb(colours.ink),
         character_set='"auto"',  # or "Città" loses its last letter
         font_family='"sans-serif"',

@@ -26,7 +26,7 @@ def duty_shading(instance: Instance, limits: Limits, covered: Bools) -> Shading:
         "must be covered, and is": palette.PURPLE,
         "must be covered, and is not": palette.VERMILION,
         "covered": palette.PALE_BLUE,
-        "not covered": palette.GREY,
+        "not covered": palette.SOFT_GREY,
     }
     needed = instance.testpoints["id"].isin(limits.must_cover).to_numpy()
     return by_class("In this plan", np.where(needed, 0, 2) + ~covered, legend)

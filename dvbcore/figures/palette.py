@@ -15,13 +15,17 @@ if TYPE_CHECKING:
 BLUE = "#2B83C6"
 SKY = "#7CBDE8"
 GREEN = "#009E73"
-YELLOW = "#F2D43F"
+YELLOW = "#F6E15A"
 ORANGE = "#E69F00"
 VERMILION = "#D55E00"
 PINK = "#CC79A7"
 PURPLE = "#62388F"
 GREY = "#8A9099"
-PALE_BLUE = "#C4DDF0"
+# Gentler tones, for colours that fill much of a map.
+SOFT_BLUE = "#62A9DE"
+SOFT_ORANGE = "#E8853F"
+SOFT_GREY = "#9DA3AB"
+PALE_BLUE = "#CBE2F3"
 PALE_GREY = "#C5CAD1"
 
 # For lines and bars, in the order to use them. GREY is for baselines.
@@ -81,5 +85,5 @@ def styled(figure: "go.Figure", *, x: str = "", y: str = "", height: int = 340) 
     )
     axis = {"gridcolor": translucent(GREY, 0.22), "zeroline": False, "automargin": True}
     figure.update_xaxes(title={"text": x, "standoff": 8}, **axis)
-    figure.update_yaxes(title={"text": y, "standoff": 8}, **axis)
+    figure.update_yaxes(title={"text": y, "standoff": 14}, **axis)
     return figure

@@ -21,7 +21,6 @@ from dvbcore.model.plan import Plan
 
 # Beyond this many testpoints a browser grows slow, and a screen has no pixels for more.
 MOST_PLACES_DRAWN = 40_000
-_STATION_RADIUS_PX = (1.8, 10.0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,8 +43,9 @@ class Scene:
     marked_testpoint: int | None = None
 
     def radius_px(self, erp_kw: ArrayLike) -> Floats:
-        """A cube root, because one network holds both watts and hundreds of kilowatts."""
-        least, most = _STATION_RADIUS_PX
+        """A cube root, as one network holds watts and kilowatts. Crowds get smaller markers."""
+        most = float(np.clip(115 / np.sqrt(len(self.stations) or 1), 6, 11))
+        least = most / 4.5
         share = np.minimum(np.asarray(erp_kw, dtype=float) / (self.largest_kw or 1), 1)
         return least + (most - least) * np.cbrt(share)
 
@@ -55,7 +55,7 @@ class Scene:
         radius = np.nan_to_num(self.radius_px(self.stations["erp_kw"]), nan=4.0)
         if self.station_shading is None:
             return radius
-        return np.where(self.station_shading.classes == NOT_DRAWN, radius, np.maximum(radius, 3.5))
+        return np.where(self.station_shading.classes == NOT_DRAWN, radius, np.maximum(radius, 3.0))
 
     @property
     def marks(self) -> list[tuple[float, float, float]]:

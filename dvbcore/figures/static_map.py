@@ -88,7 +88,7 @@ def _circle(x: float, y: float, radius: float, fill: str, rim: str, rim_px: floa
 def _towns(frame: Frame) -> Iterator[str]:
     for lon, lat, name in frames.towns(frame):
         x, y = map(float, frame.project(lat, lon))
-        yield _label(x, y + 4, name)
+        yield _label(x, y + 4 - frames.LABEL_LIFT_PX, name)
 
 
 def _scale_bar(frame: Frame) -> str:

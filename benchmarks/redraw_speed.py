@@ -1,0 +1,76 @@
+"""Time a what-if on the coverage map in real Chromium, from the click until the map is redrawn.
+
+python -m benchmarks.redraw_speed INSTANCE [--changes N]
+"""
+
+import argparse
+import statistics
+import sys
+import tempfile
+from pathlib import Path
+
+sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
+
+from dvbcore.files.instances import load_instance
+from dvbcore.runs.config import ServerConfig
+from dvbcore.runs.workspace import Workspace
+from tests.browser.harness import Dashboard, Server, chromium
+
+# Notes each click, and the moment each frame is finished: reading a pixel waits for the drawing.
+_STOPWATCH = """
+addEventListener('click', () => { window.clickedAt = performance.now(); }, true);
+const gl = WebGL2RenderingContext.prototype;
+let waiting = false;
+for (const name of ['drawElements', 'drawArraysInstanced', 'drawElementsInstanced']) {
+    const draw = gl[name];
+    gl[name] = function (...values) {
+        if (!waiting) {
+            waiting = true;
+            queueMicrotask(() => {
+                this.readPixels(0, 0, 1, 1, this.RGBA, this.UNSIGNED_BYTE, new Uint8Array(4));
+                window.drawnAt = performance.now();
+                waiting = false;
+            });
+        }
+        return draw.apply(this, values);
+    };
+}"""
+_REDRAWN = "window.drawnAt > window.clickedAt && performance.now() - window.drawnAt > 700"
+
+
+def timed_change(dashboard: Dashboard, button: str) -> float:
+    """Seconds from a click to the end of the last frame that it causes."""
+    picture = dashboard.page.get_by_test_id("stDeckGlJsonChart")
+    before = picture.screenshot()
+    dashboard.click(button)
+    dashboard.page.wait_for_function(_REDRAWN, polling=200)
+    seconds = float(dashboard.page.evaluate("window.drawnAt - window.clickedAt")) / 1_000
+    if picture.screenshot() == before:
+        raise RuntimeError("The map did not change.")
+    return seconds
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("instance", type=Path)
+    parser.add_argument("--changes", type=int, default=10)
+    arguments = parser.parse_args()
+    instance = load_instance(arguments.instance)
+    with tempfile.TemporaryDirectory() as folder:
+        Workspace(Path(folder), ServerConfig(Path(folder))).add_network(instance)
+        with Server(folder) as server, chromium() as browser:
+            dashboard = Dashboard(browser, server)
+            dashboard.page.add_init_script(_STOPWATCH)
+            dashboard.open("coverage")
+            dashboard.page.wait_for_function("performance.now() - window.drawnAt > 2000")
+            buttons = ("Switch off", "Switch on")
+            times = [timed_change(dashboard, buttons[n % 2]) for n in range(arguments.changes)]
+    print(
+        f"{len(instance.stations):,} stations × {len(instance.testpoints):,} testpoints, "
+        f"{len(times)} what-ifs: redrawn in {statistics.median(times):.2f} s at the median, "
+        f"{min(times):.2f} s at best and {max(times):.2f} s at worst."
+    )
+
+
+if __name__ == "__main__":
+    main()
