@@ -12,22 +12,24 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 COMPILING = "Compiling the kernels. This happens on the first run only."
 
 
+def _compiled(function: Function, **options: Any) -> Function:
+    compiler = numba.njit(cache=True, nogil=True, error_model="numpy", **options)
+    return cast(Function, compiler(function))
+
+
 def kernel(function: Function) -> Function:
     """Compile with strict floating point."""
-    return cast(Function, numba.njit(cache=True, nogil=True, error_model="numpy")(function))
+    return _compiled(function)
 
 
 def inner_kernel(function: Function) -> Function:
     """A strict kernel for hot loops. It cannot allocate, and so skips reference counting."""
-    compiler = numba.njit(cache=True, nogil=True, error_model="numpy", _nrt=False)
-    return cast(Function, compiler(function))
+    return _compiled(function, _nrt=False)
 
 
 def vector_kernel(function: Function) -> Function:
     """An inner kernel whose sums may be reordered to vectorise. Not for exact figures."""
-    flags = {"reassoc", "contract", "nsz", "arcp"}
-    compiler = numba.njit(cache=True, nogil=True, error_model="numpy", _nrt=False, fastmath=flags)
-    return cast(Function, compiler(function))
+    return _compiled(function, _nrt=False, fastmath={"reassoc", "contract", "nsz", "arcp"})
 
 
 class _FirstCompile(event.Listener):

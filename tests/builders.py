@@ -97,3 +97,12 @@ def run_cli(*arguments, cwd=None):
         env={**os.environ, "PYTHONPATH": str(ROOT)},
         check=False,
     )
+
+
+def crowded_instance(seed, stations, testpoints):
+    """A demanding mode on a crowded network: no plan covers everyone, and no proof is quick."""
+    instance = random_instance(
+        seed, stations, testpoints, uncertainty=Uncertainty.paper(), step_db=3, range_db=24
+    )
+    system = System(threshold_db=18, guard_us=56, noise_dbuvm=40)
+    return instance.replace(scenario=instance.scenario.replace(system=system))

@@ -146,7 +146,7 @@ def _efficient(results: list[Result]) -> list[Result]:
 
 
 class _CapSearch:
-    """Solves that share one clock. Each takes a `share` of the time left, or else the whole limit."""
+    """Solves that share one clock. Each takes a `share` of the time left, or the whole limit."""
 
     def __init__(
         self,

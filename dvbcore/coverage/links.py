@@ -72,8 +72,8 @@ def build_links(instance: Instance, delay_us: Floats) -> Links:
                 last[last > 0].astype(np.uint16),
             )
         )
-    links, station, gain, windows, first, last = map(np.concatenate, zip(*parts, strict=True))
-    return Links(_offsets(links), station, gain, _offsets(windows), first, last)
+    links, stations, strengths, windows, opens, ends = map(np.concatenate, zip(*parts, strict=True))
+    return Links(_offsets(links), stations, strengths, _offsets(windows), opens, ends)
 
 
 def _offsets(counts: Ints) -> Ints:

@@ -59,6 +59,8 @@ class Bench:
 
     def climb(self, steps: int, width: float, stride: float) -> None:
         problem, guide, choices = self.problem, self.guide, self.guide.choices
+        # Climbing pays best where many stations are alike, and takes more steps there.
+        steps = int(steps * np.clip(guide.rivals / 20, 1, 4))
         log_power = np.log(np.maximum(problem.power_kw, 1e-30))
         log_power[:, 0] = log_power[:, 1] - _OFF_BELOW
         stations = np.arange(len(self.levels))

@@ -78,6 +78,12 @@ class Guide:
         )
 
     @cached_property
+    def rivals(self) -> float:
+        """How many stations matter: the count of equal ones that would share influence alike."""
+        share = (self.influence + 1e-12) / (self.influence + 1e-12).sum()
+        return float(np.exp(-share @ np.log(share)))
+
+    @cached_property
     def cumulative_share(self) -> Floats:
         """For sampling testpoints by people. One that must be covered counts as a large town."""
         instance = self.problem.instance

@@ -1,0 +1,14 @@
+"""Solve one instance in this process, and write the plan. `compare` starts one of these a run."""
+
+import sys
+from pathlib import Path
+
+from dvbcore.files.instances import load_instance
+from dvbcore.files.plans import save_plan
+from dvbcore.model.options import SolveOptions
+from dvbcore.solving import solve
+
+if __name__ == "__main__":
+    instance, options, out = sys.argv[1:]
+    result = solve(load_instance(Path(instance)), SolveOptions.model_validate_json(options))
+    save_plan(result, Path(out))

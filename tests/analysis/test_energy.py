@@ -1,0 +1,46 @@
+import numpy as np
+import pytest
+
+from dvbcore import Limits, SolveOptions, Uncertainty
+from dvbcore.analysis.energy import energy_curve, least_power
+from tests.builders import best_by_enumeration, every_plan, random_instance
+
+OPTIONS = {
+    "fast": SolveOptions(iterations=30),
+    "exact": SolveOptions(method="exact", time_limit=300),
+}
+
+
+def tiny(seed):
+    return random_instance(seed, 4, 20, uncertainty=Uncertainty.gamma(1))
+
+
+@pytest.mark.parametrize("method", OPTIONS)
+@pytest.mark.parametrize("seed", range(3))
+def test_least_power_equals_enumeration(method, seed):
+    instance = tiny(seed)
+    target = 0.8 * best_by_enumeration(instance)
+    least_kw = min(c.plan.total_erp_kw for c in every_plan(instance) if c.percent >= target)
+    found = least_power(instance, target, OPTIONS[method])
+    assert found.reached and found.result.coverage_percent >= target
+    assert found.result.plan.total_erp_kw == pytest.approx(least_kw)
+    assert found.proved or method == "fast"
+
+
+@pytest.mark.parametrize(("method", "proved"), [("fast", False), ("exact", True)])
+def test_a_target_out_of_reach_says_how_near_and_whether_that_is_proved(method, proved):
+    instance = tiny(1)
+    optimum = best_by_enumeration(instance)
+    found = least_power(instance, optimum + 0.01, OPTIONS[method])
+    assert (found.reached, found.proved) == (False, proved)
+    assert f"nearest covers {optimum:.2f} %" in found.describe()
+
+
+def test_the_curve_rises_and_each_point_is_the_best_for_its_power():
+    instance, limits = tiny(2), Limits(keep_on=["S1"])
+    curve = energy_curve(instance, OPTIONS["fast"].replace(limits=limits))
+    assert len(curve) >= 3
+    assert (np.diff([(r.plan.total_erp_kw, r.coverage_percent) for r in curve], axis=0) > 0).all()
+    for point in curve:
+        capped = limits.replace(max_total_erp_kw=point.plan.total_erp_kw)
+        assert point.coverage_percent == pytest.approx(best_by_enumeration(instance, capped))

@@ -1,0 +1,42 @@
+"""The docs' examples run: Python blocks, and the `dvbplan` lines of sh blocks, in order."""
+
+import re
+import shlex
+import shutil
+
+import pytest
+
+from tests.builders import ROOT, run_cli
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def examples_in(page):
+    text = page.read_text(encoding="utf-8")
+    for language, block in re.findall(r"^```(python|sh)\n(.*?)^```", text, re.M | re.S):
+        if language == "python":
+            yield block
+            continue
+        for line in block.replace("\\\n", " ").splitlines():
+            # The dashboard serves until it is stopped; the browser tests start it.
+            if line.startswith("dvbplan ") and not line.startswith("dvbplan app"):
+                yield shlex.split(line, comments=True)[1:]
+
+
+@pytest.mark.parametrize("page", [p for p in PAGES if any(examples_in(p))], ids=lambda p: p.name)
+def test_examples_run(page, tmp_path, monkeypatch):
+    shutil.copytree(ROOT / "sample_data", tmp_path / "sample_data")
+    monkeypatch.chdir(tmp_path)
+    names = {}
+    for example in examples_in(page):
+        if isinstance(example, str):
+            exec(example, names)
+        else:
+            done = run_cli(*example, cwd=tmp_path)
+            assert done.returncode == 0, f"{example}: {done.stderr}"
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    targets = re.findall(r"\]\((?!https?:|#)([^)#]+)", page.read_text(encoding="utf-8"))
+    assert [target for target in targets if not (page.parent / target).exists()] == []
