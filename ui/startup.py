@@ -6,13 +6,30 @@ import threading
 from collections.abc import AsyncIterator
 
 from dvbcore.errors import InputError
+from dvbcore.runs.config import server_config
 
 
 @contextlib.asynccontextmanager
 async def lifespan(_app: object) -> AsyncIterator[None]:
     """Load what the first page needs while the browser is still opening."""
-    threading.Thread(target=importlib.import_module, args=("ui.state",), daemon=True).start()
+    threading.Thread(target=_warm_up, daemon=True).start()
     yield
+
+
+def _warm_up() -> None:
+    # The one module that ui/main.py imports, so that an early visitor waits and does not race.
+    importlib.import_module("ui.frame")
+    from numba.core.compiler_lock import global_compiler_lock
+    from numba.core.registry import cpu_target
+
+    from dvbcore.runs import visitors
+
+    # Numba sets itself up on a kernel's first call, even when the kernel is cached.
+    with global_compiler_lock:
+        cpu_target.target_context.refresh()
+    with contextlib.suppress(InputError):
+        if (config := server_config()).hosted:
+            visitors.clear_old(config)
 
 
 def show_input_error(error: Exception) -> bool:

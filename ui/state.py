@@ -9,8 +9,6 @@ When hosted, `st.cache_data` is shared by all visitors: key it by content (a fin
 bands, never a name) and keep no names in the value, or use `scope="session"`.
 """
 
-import contextlib
-
 import streamlit as st
 
 from dvbcore.errors import InputError
@@ -21,14 +19,12 @@ from dvbcore.model.plan import Plan
 from dvbcore.model.result import Result
 from dvbcore.model.uncertainty import Uncertainty
 from dvbcore.runs import visitors
-from dvbcore.runs.catalogue import FULL_POWER, TODAY, Catalogue
+from dvbcore.runs.catalogue import TODAY, Catalogue
 from dvbcore.runs.config import server_config
 from dvbcore.runs.networks import Network
 from dvbcore.runs.shelf import SavedBands, checked_name
 from dvbcore.runs.workspace import Workspace
 from dvbcore.samples import sample_names, sample_path
-
-__all__ = ["FULL_POWER", "TODAY"]
 
 LINK_PARAMETER = "workspace"
 _SECRET, _NETWORK = "workspace secret", "network id"
@@ -64,11 +60,14 @@ def network() -> Network:
     space = workspace()
     wanted = st.session_state.get(_NETWORK) or space.last_network()
     for stored in sorted(space.networks(), key=lambda stored: stored.id != wanted):
-        with contextlib.suppress(InputError):
+        try:
             stored.instance()
-            if stored.id != st.session_state.get(_NETWORK):
-                open_network(stored)
-            return stored
+        except InputError:
+            st.toast("A network's files are damaged, so another is open. See the Workspace page.")
+            continue
+        if stored.id != st.session_state.get(_NETWORK):
+            open_network(stored)
+        return stored
     names = sample_names()
     stored = space.add_network(load_instance(sample_path(names[len(names) // 2])))
     open_network(stored)

@@ -6,11 +6,15 @@ server, and a killed worker blocks nobody.
 """
 
 import contextlib
+import os
 import time
 from pathlib import Path
 from typing import NamedTuple
 
 import psutil
+
+# Set for a worker, and so for every process that it starts.
+RUN_VARIABLE = "DVBPLAN_RUN"
 
 
 class Ticket(NamedTuple):
@@ -34,6 +38,7 @@ def tickets(queue_folder: Path) -> list[Ticket]:
         else:
             with contextlib.suppress(OSError):
                 path.unlink()
+                _kill_orphans(int(pid), run_id)
     return live
 
 
@@ -58,3 +63,15 @@ def kill_with_children(pid: int) -> None:
         for process in [*worker.children(recursive=True), worker]:
             with contextlib.suppress(psutil.Error):
                 process.kill()
+
+
+def _kill_orphans(worker_pid: int, run_id: str) -> None:
+    """A worker that was killed may have left solvers that would hold the cores for ever."""
+    if not hasattr(os, "getsid"):
+        return
+    for pid in psutil.pids():
+        with contextlib.suppress(OSError, psutil.Error):
+            if os.getsid(pid) == worker_pid:
+                process = psutil.Process(pid)
+                if process.environ().get(RUN_VARIABLE) == run_id:
+                    process.kill()

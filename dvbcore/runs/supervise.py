@@ -38,7 +38,11 @@ def carry_out(folder: Path, config: ServerConfig) -> None:
             traceback.print_exc()
         message = f"A fault in dvbplan ({type(error).__name__}). See {LOG} in the run's folder."
         ending = Status(state="failed", message=message)
-    _end(run, ending)
+    _record(run, ending)
+    # A clean exit lets pools tidy up, but a thread that the job left must not hold the cores.
+    timer = threading.Timer(_GRACE_SECONDS, queue.kill_with_children, [os.getpid()])
+    timer.daemon = True
+    timer.start()
 
 
 def _watch(run: Run, context: JobContext) -> None:
@@ -50,19 +54,20 @@ def _watch(run: Run, context: JobContext) -> None:
         elif config.hosted and bytes_in(run.folder.parents[1]) > config.most_bytes:
             context.stop_reason = "The workspace is full. Delete something on the Workspace page."
     time.sleep(_GRACE_SECONDS)
-    _end(run, _stopped(context))
+    try:
+        if run.active:
+            _record(run, _stopped(context))
+    finally:
+        queue.kill_with_children(os.getpid())
 
 
 def _stopped(context: JobContext) -> Status:
     return Status(state="cancelled", message=context.stop_reason or "")
 
 
-def _end(run: Run, status: Status) -> None:
-    """Write the last status, and free the cores at once, whatever the job left going."""
+def _record(run: Run, status: Status) -> None:
     try:
         if run.folder.exists():
             status.write(run.folder / STATUS)
     except StorageError:
         (run.folder / UNSAVED_MARK).touch()
-    finally:
-        queue.kill_with_children(os.getpid())

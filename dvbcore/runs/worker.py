@@ -29,6 +29,7 @@ def launch(run_folder: Path, config: ServerConfig) -> None:
         **os.environ,
         "PYTHONPATH": os.pathsep.join(filter(None, search_path)),
         "DVBPLAN_WORKSPACE": str(config.root),
+        queue.RUN_VARIABLE: run_folder.name,
     }
     with (run_folder / LOG).open("ab") as log:
         process = subprocess.Popen(

@@ -1,0 +1,59 @@
+import sys
+from urllib.parse import parse_qs, urlsplit
+
+from playwright.sync_api import expect
+
+from dvbcore.runs import visitors
+from dvbcore.runs.config import ServerConfig
+from tests.browser.harness import ROOT, Dashboard, Server
+from tests.runs.searches import hard_instance
+
+NAMES = ["Alder", "Birch", "Cedar", "Damson", "Elm"]
+
+
+def secret_of(dashboard):
+    return parse_qs(urlsplit(dashboard.page.url).query)["workspace"][0]
+
+
+def admitted(config, name):
+    """Everyone's network differs in name alone, so a cache that they shared would show."""
+    secret, instance = visitors.admit(config), hard_instance()
+    named = instance.replace(scenario=instance.scenario.replace(name=name))
+    visitors.visit(config, secret).add_network(named)
+    return secret
+
+
+def test_five_visitors_all_solve_and_none_sees_another(browser, tmp_path):
+    secrets = [admitted(ServerConfig(tmp_path), name) for name in NAMES]
+    command = [sys.executable, "-m", "dvbcore", "app", "--port"]
+    settings = {"DVBPLAN_HOSTED": "1", "DVBPLAN_RUNS_AT_ONCE": "1", "PYTHONPATH": str(ROOT)}
+    with Server(tmp_path, command=command, cwd=tmp_path, **settings) as server:
+        tabs = []
+        for place, secret in enumerate(secrets):
+            tabs.append(tab := Dashboard.visit(browser, server, f"optimise?workspace={secret}"))
+            tab.fill("Seconds for each", 0.5 if place else 600)
+            tab.click("Optimise")
+            tab.see(f"place {place} in the queue" if place else "best plan so far")
+
+        tabs[-1].go("Workspace")
+        tabs[-1].reload()
+        assert secret_of(tabs[-1]) == secrets[-1]
+        expect(tabs[-1].main).not_to_contain_text(str(tmp_path))
+        tabs[-1].go("Optimise and compare")
+
+        tabs[0].click("Cancel")
+        for tab, name in zip(tabs, NAMES, strict=True):
+            tab.see("cancelled" if tab is tabs[0] else "reached its time limit")
+            tab.wait_for_runs()
+            text = tab.page.inner_text("body")
+            assert [other for other in NAMES if other in text] == [name]
+            assert "Earlier runs" not in text
+            assert not tab.outside_requests
+
+        tabs[0].page.goto(f"{server.url}/workspace?workspace=guess")
+        tabs[0].see("Bookmark this page")
+        assert secret_of(tabs[0]) not in ["guess", *secrets]
+        assert not any(name in tabs[0].page.inner_text("body") for name in NAMES)
+        assert "Traceback" not in server.log
+        for tab in tabs:
+            tab.close()

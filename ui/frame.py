@@ -1,0 +1,66 @@
+"""The frame round every page: navigation, the sidebar, and messages for bad input."""
+
+import threading
+from contextlib import AbstractContextManager
+
+import streamlit as st
+
+from dvbcore.compiled import announce_compiling
+from ui import sidebar, state, widgets
+from ui.navigation import PAGES, page_for
+
+# What the theme file cannot set: room for a whole page, and every link, on a laptop's screen.
+_STYLE = """<style>
+[data-testid="stHeader"] { background: none; pointer-events: none; }
+[data-testid="stHeader"] [data-testid="stToolbar"] { pointer-events: none; }
+[data-testid="stHeader"] button { pointer-events: auto; }
+[data-testid="stMainBlockContainer"] { padding: 1.2rem 2.5rem 3rem; }
+[data-testid="stSidebarHeader"] { height: 1.8rem; margin-bottom: 0; }
+[data-testid="stSidebarContent"] { padding-inline: 0.4rem; }
+[data-testid="stSidebarUserContent"] { padding-bottom: 1rem; }
+.st-key-navigation [data-testid="stElementContainer"] { margin-block: 0; }
+.st-key-navigation [data-testid="stCaptionContainer"] { margin: 0.5rem 0 0 0.5rem; }
+.st-key-navigation [data-testid="stCaptionContainer"] p { margin: 0; }
+.st-key-navigation [data-testid="stElementContainer"] > div { margin-block: 0; }
+.st-key-navigation a { margin-block: 0; }
+.st-key-current { padding: 0.6rem 0.7rem; }
+.st-key-current p { font-size: 0.87rem; }
+</style>"""
+
+
+def show_page() -> None:
+    page = st.navigation([page_for(name) for name in PAGES], position="hidden")
+    st.set_page_config(f"{page.title} · dvbplan", "📡", layout="wide", initial_sidebar_state=250)
+    st.html(_STYLE)
+    with widgets.errors():
+        _keep_private_link()
+        with st.sidebar:
+            summary = st.container(border=True, key="current").empty()
+            sidebar.links()
+            with summary:
+                sidebar.current()
+            sidebar.activity()
+        widgets.show_news()
+        with widgets.errors(), _saying_if_compiling():
+            page.run()
+        # Again, because the page may have changed what is current.
+        with summary:
+            sidebar.current()
+
+
+def _keep_private_link() -> None:
+    state.workspace()
+    for name, value in state.link_parameters().items():
+        if st.query_params.get(name) != value:
+            st.query_params[name] = value
+
+
+def _saying_if_compiling() -> AbstractContextManager[None]:
+    this_thread = threading.current_thread()
+
+    def say(message: str) -> None:
+        # The listener hears every thread, and only this session's own may draw on its page.
+        if threading.current_thread() is this_thread:
+            st.toast(message, icon=":material/hourglass_top:", duration="long")
+
+    return announce_compiling(say)
