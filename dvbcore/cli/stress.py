@@ -1,0 +1,89 @@
+"""`dvbplan stress`."""
+
+import json
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from dvbcore.cli import solve_flags as flags
+from dvbcore.cli import study_flags
+from dvbcore.cli.study_flags import say
+from dvbcore.errors import InputError
+
+_PANEL = "Fading (one of these; 5.5 dB log-normal unless set)"
+
+
+def command(
+    instance_path: flags.InstancePath,
+    plan_paths: study_flags.PlanPaths,
+    sigma_db: Annotated[
+        float | None,
+        typer.Option(metavar="DB", help="Log-normal, with this spread.", rich_help_panel=_PANEL),
+    ] = None,
+    bands: Annotated[
+        bool, typer.Option("--bands", help="Inside the scenario's bands.", rich_help_panel=_PANEL)
+    ] = False,
+    errors: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="The errors of a drive test.", rich_help_panel=_PANEL),
+    ] = None,
+    draws: Annotated[int, typer.Option(metavar="N", help="How many times to fade.")] = 1_000,
+    seed: flags.Seed = 0,
+    as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object.")] = False,
+    scheduler: study_flags.Scheduler = None,
+    cores: study_flags.Cores = None,
+    study: study_flags.Study = None,
+) -> None:
+    """Judge plans under random fading, with the same draws for each."""
+    from dvbcore.compiled import announce_compiling
+    from dvbcore.files.atomic import check_writable
+    from dvbcore.files.instances import load_instance
+    from dvbcore.studies.drive_test import load_drive_test
+    from dvbcore.studies.fading import PLANNING_SIGMA_DB, Fading
+    from dvbcore.studies.findings import stress_finding, stress_verdict
+    from dvbcore.studies.stress import run_stress
+    from dvbcore.studies.stress_result import Stress, StressRequest, entrants
+    from dvbcore.studies.tables import stress_rows
+    from dvbcore.studies.workers import Running
+
+    if (sigma_db is not None) + bands + (errors is not None) > 1:
+        raise InputError("Give only one of --sigma-db, --bands and --errors.")
+    if study is not None:
+        check_writable(study, folder=True)
+    instance = load_instance(instance_path)
+    if errors is not None:
+        drive_test = load_drive_test(errors)
+        say(*drive_test.notes)
+        fading = Fading.measured(drive_test.errors_db)
+    elif bands:
+        fading = Fading.within(instance.uncertainty)
+    else:
+        fading = Fading.log_normal(PLANNING_SIGMA_DB if sigma_db is None else sigma_db)
+    tested = entrants(instance, *study_flags.named_plans(instance, plan_paths))
+    request = StressRequest(entrants=tested, fading=fading, draws=draws, seed=seed)
+
+    def report(so_far: Stress) -> None:
+        say(f"{so_far.draws:,} of {draws:,} draws done")
+
+    with flags.interrupt_as_cancel() as cancelled, announce_compiling(say):
+        stress = run_stress(instance, request, Running(study, scheduler, cores, cancelled), report)
+    if not stress.complete:
+        say(
+            "Stopped. "
+            + (
+                "Give the same command to resume."
+                if study
+                else "With --study, it could be resumed."
+            )
+        )
+        sys.exit(study_flags.INTERRUPTED)
+    if as_json:
+        summaries = [outcome.summary() for outcome in stress.outcomes]
+        print(json.dumps({**summaries[0], "draws": draws, "seed": seed, "plans": summaries}))
+        return
+    print(stress_rows(stress).to_string(), "Brackets hold 95 % confidence intervals.\n", sep="\n")
+    print(stress_finding(stress, stress.outcomes[0]))
+    if verdict := stress_verdict(stress):
+        print(verdict.words)

@@ -1,0 +1,90 @@
+"""Fill the report's template. Only our own figures, which escape users' text, go in as markup."""
+
+import datetime
+from typing import Any
+
+import jinja2
+import pandas as pd
+from markupsafe import Markup
+
+from dvbcore.figures.coverage_shadings import difference_shading, reason_shading
+from dvbcore.figures.scene import network_scene
+from dvbcore.figures.shading import Shading
+from dvbcore.figures.static_chart import static_chart
+from dvbcore.figures.static_map import static_map
+from dvbcore.figures.stress_charts import distribution_chart, probability_shading
+from dvbcore.figures.sweep_charts import axis_title, grid_of, heat_colours, sweep_chart
+from dvbcore.model.plan import Plan
+from dvbcore.report.contents import Contents
+from dvbcore.studies.findings import stress_verdict
+from dvbcore.studies.stress_result import Stress
+from dvbcore.studies.sweep_result import Sweep
+from dvbcore.studies.tables import stress_rows, sweep_rows
+from dvbcore.version import __version__
+
+_WIDEST_CROSS_TABLE = 10
+_WIDE, _HALF = (720, 430), (380, 300)
+
+
+def render_report(contents: Contents) -> str:
+    templates = jinja2.Environment(
+        loader=jinja2.PackageLoader("dvbcore.report", "."),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    templates.filters["heat_colours"] = lambda table: heat_colours(table.to_numpy())
+    before, after = contents.changes.before, contents.changes.after
+    return templates.get_template("report.html").render(
+        contents=contents,
+        scenario=contents.instance.scenario,
+        date=datetime.date.today().isoformat(),
+        version=__version__,
+        plan_map=_map(contents, reason_shading(after), after.plan, _WIDE),
+        before_map=_map(contents, reason_shading(before), before.plan, _HALF),
+        difference_map=_map(contents, difference_shading(before, after), after.plan, _HALF),
+        sweeps=[_sweep_section(sweep) for sweep in contents.shown_sweeps],
+        stresses=[_stress_section(contents, stress) for stress in contents.shown_stresses],
+    )
+
+
+def _map(contents: Contents, shading: Shading, plan: Plan, size: tuple[int, int]) -> Markup:
+    scene = network_scene(contents.instance, shading, plan)
+    return Markup(static_map(scene, width=size[0], height=size[1], credited=scene.drawn.merged))
+
+
+def _sweep_section(sweep: Sweep) -> dict[str, Any]:
+    narrow = 1 < len(sweep.results) <= _WIDEST_CROSS_TABLE
+    grid = _grid(sweep)
+    return {
+        "sweep": sweep,
+        "grid": grid,
+        "chart": Markup(static_chart(sweep_chart(sweep))) if grid is None else None,
+        "rows": sweep_rows(sweep),
+        "cross": sweep.cross_table.rename_axis(index="Plan for", columns="Judged at")
+        if narrow
+        else None,
+    }
+
+
+def _grid(sweep: Sweep) -> pd.DataFrame | None:
+    if (quantities := grid_of(sweep)) is None:
+        return None
+    across, up = quantities
+    grid = sweep.table.pivot(index=up, columns=across, values="coverage_percent")
+    grid = grid.rename(index="{:g}".format, columns="{:g}".format)
+    return grid.rename_axis(index=axis_title(sweep, up), columns=axis_title(sweep, across))
+
+
+def _stress_section(contents: Contents, stress: Stress) -> dict[str, Any]:
+    size = _WIDE if len(stress.outcomes) == 1 else _HALF
+    return {
+        "stress": stress,
+        "verdict": stress_verdict(stress),
+        "chart": Markup(static_chart(distribution_chart(stress))),
+        "rows": stress_rows(stress),
+        "maps": {
+            x.name: _map(contents, probability_shading(x), x.plan, size) for x in stress.outcomes
+        },
+    }

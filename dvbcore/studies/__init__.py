@@ -1,0 +1,1 @@
+"""Studies of what robustness costs and buys: sweeps, stress tests and bands from measurements."""

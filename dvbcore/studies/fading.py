@@ -1,0 +1,96 @@
+"""The kinds of random fading that a stress test draws."""
+
+from typing import Literal, NamedTuple, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+from pydantic import Field, model_validator
+
+from dvbcore.arrays import Floats, Ints
+from dvbcore.model.settings import Settings
+from dvbcore.model.uncertainty import Band, Uncertainty
+
+# The spread between locations that broadcast planning assumes.
+PLANNING_SIGMA_DB = 5.5
+LARGEST_SIGMA_DB = 30.0
+# A factor is looked up among this many equally likely ones, so a probability is out by 1 / 65,536
+# at most.
+TABLE_BITS = 16
+_MOST_ERRORS_KEPT = 4_096
+
+
+class BandTable(NamedTuple):
+    """What each band multiplies a signal by, and its counts. Band zero comes first."""
+
+    useful: Floats
+    interfering: Floats
+    least: Ints
+    most: Ints
+
+
+class Fading(Settings):
+    """Make one with `log_normal`, `measured` or `within`."""
+
+    kind: Literal["log_normal", "measured", "bands"]
+    sigma_db: float = Field(default=0.0, ge=0, le=LARGEST_SIGMA_DB)
+    errors_db: tuple[float, ...] = Field(default=(), max_length=_MOST_ERRORS_KEPT)
+    bands: Uncertainty = Uncertainty()
+
+    @model_validator(mode="after")
+    def _has_what_it_needs(self) -> Self:
+        if self.kind == "measured" and not self.errors_db:
+            raise ValueError("there are no measured errors to draw from. Give a drive test.")
+        return self
+
+    @classmethod
+    def log_normal(cls, sigma_db: float = PLANNING_SIGMA_DB) -> Self:
+        return cls(kind="log_normal", sigma_db=sigma_db)
+
+    @classmethod
+    def measured(cls, errors_db: ArrayLike) -> Self:
+        """Errors are measured less predicted. A long list is kept as evenly spaced quantiles."""
+        errors = np.sort(np.asarray(errors_db, dtype=float))
+        if len(errors) > _MOST_ERRORS_KEPT:
+            errors = _evenly(errors, _MOST_ERRORS_KEPT)
+        return cls(kind="measured", errors_db=tuple(errors.round(6).tolist()))
+
+    @classmethod
+    def within(cls, bands: Uncertainty) -> Self:
+        return cls(kind="bands", bands=bands)
+
+    def describe(self) -> str:
+        """A phrase that follows "Under"."""
+        if self.kind == "log_normal":
+            return f"log-normal fading with a spread of {self.sigma_db:g} dB"
+        if self.kind == "measured":
+            bias, spread = np.mean(self.errors_db), np.std(self.errors_db)
+            return f"measured errors (bias {bias:+.1f} dB, spread {spread:.1f} dB)".replace(
+                "-", "−"
+            )
+        return "fading drawn inside the bands"
+
+    def factor_table(self) -> Floats:
+        """Equally likely factors, for the kinds that fade each signal on its own."""
+        from scipy.special import ndtri
+
+        size = 2**TABLE_BITS
+        if self.kind == "measured":
+            decibels = _evenly(np.array(self.errors_db), size)
+        else:
+            decibels = self.sigma_db * ndtri((np.arange(size) + 0.5) / size)
+        return (10 ** (decibels / 10)).astype(np.float32)
+
+    def band_table(self, stations: int) -> BandTable:
+        self.bands.worst_counts(stations)
+        zero = Band(deviation=0, min=sum(x.min for x in self.bands.bands if x.deviation == 0))
+        bands = [zero, *(x for x in self.bands.bands if x.deviation != 0 and x.max != 0)]
+        useful, interfering = self.bands.factors(np.array([x.deviation for x in bands], float))
+        least = np.array([x.min for x in bands], np.int64)
+        most = np.array(
+            [stations if x.max is None else min(x.max, stations) for x in bands], np.int64
+        )
+        return BandTable(useful, interfering, least, most)
+
+
+def _evenly(values: Floats, count: int) -> Floats:
+    return values[((np.arange(count) + 0.5) * len(values) / count).astype(np.int64)]

@@ -1,0 +1,87 @@
+"""Bands from measurements: fit them to a drive test's errors, and check them on held-out rows."""
+
+import streamlit as st
+
+from dvbcore.coverage import evaluate
+from dvbcore.figures.error_chart import error_chart
+from dvbcore.studies.drive_test import sample_drive_test
+from dvbcore.studies.fitting import FitOptions, fit_bands
+from ui import drive_test_box, state, widgets
+from ui.plan_views import show_chart
+from ui.study_views import kept
+from ui.widgets import Figure, percent, plain
+
+st.title("Bands from measurements", anchor=False)
+controls, picture = st.columns([3, 7], gap="medium")
+with controls.container(border=True, gap="xsmall"):
+    drive_test_box.upload_box()
+    usual = FitOptions()
+    options = FitOptions(
+        confidence_percent=st.select_slider(
+            "Confidence",
+            (50, 70, 80, 90, 95, 98, 99),
+            int(usual.confidence_percent),
+            format_func="{} %".format,
+            help="How often the errors at a place should all lie inside the bands.",
+            **kept("confidence"),
+        ),
+        signals=st.slider(
+            "Signals that matter at a place",
+            1,
+            8,
+            usual.signals,
+            help="A few signals dominate each place. The counts are sized for this many.",
+            **kept("signals"),
+        ),
+        bands=st.slider("Bands, at most", 1, 6, usual.bands, **kept("bands")),
+    )
+    actions = st.container(gap="xsmall")
+
+own = drive_test_box.uploaded()
+drive_test = own or drive_test_box.sample()
+fit = fit_bands(drive_test.errors_db, options)
+instance = state.instance()
+
+with picture:
+    source = f"**{plain(own.name)}**" if own else "A **synthetic sample**, not real measurements,"
+    st.markdown(f"{source} gives these bands. {fit.uncertainty.describe()}")
+    widgets.figures(
+        Figure("Bias", f"{fit.bias_db:+.1f} dB".replace("-", "−"), "measured less predicted"),
+        Figure("Spread", f"{fit.spread_db:.1f} dB", f"over {len(fit.errors_db):,} rows"),
+        Figure(
+            "Bands exceeded",
+            percent(fit.exceeded.scaled(100).value),
+            f"{fit.allowed_share:.0%} allowed".replace("%", " %"),
+            f"On rows kept out of the fit, dealt into places of {options.signals} signals.",
+        ),
+    )
+    show_chart(error_chart(fit), "errors")
+    (st.markdown if fit.holds else st.warning)(fit.check_words())
+    st.caption(
+        f"{percent(fit.rows_beyond.scaled(100).value)} of single held-out rows lie beyond the "
+        "widest band. The bands take in the bias, so leave your predictions as they are. "
+        + " ".join(map(plain, drive_test.notes))
+    )
+
+with actions:
+    in_use = instance.uncertainty == fit.uncertainty
+    covered = evaluate(instance, state.current_plan(), uncertainty=fit.uncertainty).percent
+    st.caption(f"Under these bands the current plan covers **{percent(covered)}**.")
+    label = "These bands are in use" if in_use else "Use these bands"
+    if st.button(label, type="primary", disabled=in_use, width="stretch"):
+        with widgets.errors():
+            state.set_bands(fit.uncertainty)
+            source = own.name[:80] if own else "Synthetic drive test"
+            state.save_bands(f"{source}, {options.confidence_percent:g} %", fit.uncertainty)
+            st.rerun()
+    if in_use:
+        widgets.page_link("optimise", "Optimise for them")
+    st.download_button(
+        "Download the sample",
+        sample_drive_test().read_bytes,
+        sample_drive_test().name,
+        "text/csv",
+        on_click="ignore",
+        type="tertiary",
+        icon=":material/download:",
+    )

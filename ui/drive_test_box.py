@@ -1,0 +1,86 @@
+"""The workspace's drive test: at first the synthetic sample, then whatever was last uploaded."""
+
+from pathlib import Path
+
+import numpy as np
+import streamlit as st
+
+from dvbcore.files.questions import Question
+from dvbcore.files.tables import SUFFIXES
+from dvbcore.runs.records import Record, saving
+from dvbcore.studies.drive_test import (
+    DriveTest,
+    load_drive_test,
+    read_drive_test,
+    sample_drive_test,
+)
+from dvbcore.studies.fitting import fit_bands
+from ui import state, widgets
+
+_UPLOAD = "drive test upload"
+
+
+class KeptDriveTest(Record):
+    name: str
+    errors_db: tuple[float, ...]
+    notes: tuple[str, ...] = ()
+
+
+def uploaded() -> DriveTest | None:
+    if _file().exists():
+        with widgets.errors():
+            kept = KeptDriveTest.read(_file())
+            return DriveTest(kept.name, np.array(kept.errors_db), kept.notes)
+    return None
+
+
+@st.cache_resource(show_spinner=False)
+def sample() -> DriveTest:
+    return load_drive_test(sample_drive_test())
+
+
+def upload_box() -> None:
+    """Take a file, asking about whatever is unclear in it. A bad one changes nothing."""
+    upload = st.file_uploader(
+        "Your drive test",
+        SUFFIXES,
+        key=f"{_UPLOAD} {st.session_state.get(_UPLOAD, 0)}",
+        help="A table with a predicted and a measured field strength on each row, in dBµV/m.",
+    )
+    if _file().exists():
+        st.button("Go back to the sample", on_click=_forget, type="tertiary")
+    if upload is None:
+        return
+    answers: dict[str, str] = {}
+    with widgets.errors():
+        while True:
+            try:
+                found = read_drive_test(upload.getvalue(), upload.name, answers)
+                break
+            except Question as question:
+                if not question.choices or question.key in answers:
+                    raise
+                answer = st.selectbox(
+                    widgets.plain(question.text),
+                    question.choices,
+                    None,
+                    question.choices.__getitem__,
+                    key=f"{upload.file_id} {question.key}",
+                )
+                if answer is None:
+                    return
+                answers[question.key] = answer
+        fit_bands(found.errors_db)  # Refuses too few rows, before the last drive test is replaced.
+        state.workspace().check_room(found.errors_db.nbytes)
+        errors_db = tuple(found.errors_db.tolist())
+        KeptDriveTest(name=found.name, errors_db=errors_db, notes=found.notes).write(_file())
+        widgets.done_with_upload(_UPLOAD, f"{len(errors_db):,} measurements were read.")
+
+
+def _file() -> Path:
+    return state.workspace().folder / "drive_test.json"
+
+
+def _forget() -> None:
+    with widgets.errors(), saving():
+        _file().unlink(missing_ok=True)
