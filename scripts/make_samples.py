@@ -17,7 +17,7 @@ from dvbcore.arrays import Floats
 from dvbcore.files.instances import save_instance
 from dvbcore.geography.backdrop import on_land
 from dvbcore.geography.grid import Grid
-from dvbcore.geography.population import whole_people
+from dvbcore.geography.population import TOWN_PEOPLE_PER_KM2, whole_people
 from dvbcore.geography.towns import TOWNS_CREDIT, world_towns
 from dvbcore.model.geometry import KM_PER_DEGREE, distance_km
 from dvbcore.model.instance import Instance
@@ -35,7 +35,9 @@ SOURCE = (
 FARTHEST_FROM_A_TOWN_KM = 20.0
 # Most of a town's people live close in, and this share lives in the country round it.
 RURAL_SHARE, RURAL_KM = 0.1, 8.0
-TOWN_PEOPLE_PER_KM2 = 3_000
+# No location margin, because the bands stand for fading and it must not be counted twice.
+MODE = Mode(location_percent=50)
+FINE_LEVELS = PowerGrid(step_db=3, range_db=30)
 
 
 @dataclass(frozen=True)
@@ -53,27 +55,39 @@ class Sample:
     name: str
     regions: tuple[str, ...]
     cell_km: float
-    power: PowerGrid
     tiers: tuple[Tier, ...]
     seed: int
+    mode: Mode = MODE
+    power: PowerGrid = FINE_LEVELS
 
 
-def tiers(main: int, regional: int, local: int) -> tuple[Tier, ...]:
+def three_tiers(main: int, regional: int, local: int) -> tuple[Tier, ...]:
     return (
-        Tier(main, (20, 30, 50), (160, 200), 8),
-        Tier(regional, (2, 3, 5, 10), (80, 150), 5),
-        Tier(local, (0.2, 0.3, 0.5, 1), (35, 70), 2),
+        Tier(main, (3, 5, 10), (140, 200), 8),
+        Tier(regional, (0.5, 1, 2), (70, 130), 5),
+        Tier(local, (0.05, 0.1, 0.2), (35, 60), 2),
     )
 
 
-NORTH = ("IT.05", "IT.06", "IT.08", "IT.09", "IT.12", "IT.17", "IT.19", "IT.20")
 SAMPLES = {
     "small-marche": Sample(
-        "Marche", ("IT.10",), 11.0, PowerGrid(step_db=4, range_db=16), tiers(3, 4, 0), seed=1
+        "Marche",
+        ("IT.10",),
+        cell_km=11.0,
+        tiers=(Tier(4, (1, 2), (70, 130), 6), Tier(4, (0.2, 0.3, 0.5), (40, 70), 3)),
+        seed=4,
+        power=PowerGrid(step_db=4, range_db=16),
     ),
-    "medium-sicily": Sample("Sicily", ("IT.15",), 5.0, PowerGrid(), tiers(8, 20, 22), seed=1),
+    "medium-sicily": Sample(
+        "Sicily", ("IT.15",), cell_km=5.0, tiers=three_tiers(8, 20, 22), seed=4
+    ),
     "large-northern-italy": Sample(
-        "Northern Italy", NORTH, 5.5, PowerGrid(), tiers(30, 110, 160), seed=1
+        "Northern Italy",
+        ("IT.05", "IT.06", "IT.08", "IT.09", "IT.12", "IT.17", "IT.19", "IT.20"),
+        cell_km=5.5,
+        tiers=three_tiers(24, 96, 180),
+        seed=1,
+        mode=MODE.replace(fft="16K", guard="19/256"),
     ),
 }
 
@@ -159,12 +173,14 @@ def make_sample(sample: Sample) -> Instance:
     towns = towns[distances_km(cells, towns).min(axis=0) < 1.5 * sample.cell_km]
     cells["population"] = people_in(cells, towns, sample.cell_km)
     sites = invented_sites(sample, towns)
-    propagation = Propagation(shadowing_db=5.5, shadowing_km=15, weakest_dbuvm=0, seed=sample.seed)
+    propagation = Propagation(
+        environment="urban", shadowing_db=5.5, shadowing_km=15, weakest_dbuvm=-10, seed=sample.seed
+    )
     scenario = Scenario(
         name=f"{sample.name} (invented sites)",
         source=SOURCE,
         cell_km=sample.cell_km,
-        system=Mode(location_percent=50).system(),
+        system=sample.mode.system(),
         power=sample.power,
         uncertainty=Uncertainty.paper(),
         propagation=propagation,

@@ -30,7 +30,7 @@ TOWNS_ARE_ROUGH = (
 _CELL_KM = (0.01, 1_000.0)
 _ROUND_CELLS_KM = (0.5, 1.0, 2.0, 3.0, 4.0, 5.0, 6.0, 8.0, 10.0, 15.0, 20.0, 30.0, 50.0, 100.0)
 _USUAL_CELLS = 5_000
-_TOWN_PEOPLE_PER_KM2 = 3_000
+TOWN_PEOPLE_PER_KM2 = 3_000
 _GOLDEN_ANGLE = np.pi * (3 - np.sqrt(5))
 _MOST_PARTS_OF_A_SIDE = 10
 
@@ -150,7 +150,7 @@ def _usual_cell_km(area: Area, least_km: float) -> float:
 def _spread(towns: pd.DataFrame, cell_km: float) -> tuple[Floats, Floats, Floats]:
     """Each town as points of a sunflower spiral, less those at sea, which share its people."""
     lat, lon, people = (towns[name].to_numpy() for name in ("lat", "lon", "population"))
-    area_km2 = people / _TOWN_PEOPLE_PER_KM2
+    area_km2 = people / TOWN_PEOPLE_PER_KM2
     counts = np.ceil(4 * area_km2 / max(cell_km, 0.5) ** 2).astype(int)
     town = np.repeat(np.arange(len(towns)), counts)
     rank = np.arange(len(town)) - (counts.cumsum() - counts)[town]

@@ -1,7 +1,5 @@
 """From one station to every testpoint, in compiled loops that threads can run side by side."""
 
-import math
-
 from dvbcore.arrays import Floats, Ints
 from dvbcore.compiled import inner_kernel
 from dvbcore.geography.relief import Relief, sample_profile
@@ -47,9 +45,8 @@ def sweep_terrain(
         ground = profile[: steps[path] + 1]
         on_terrain = sample_profile(relief, station, testpoints[path], ground)
         # A terrain model rounds off the summits on which masts stand.
-        if not math.isnan(site_height):
-            ground[0] = max(ground[0], site_height)
+        mast = heights[0] + (site_height - ground[0] if site_height > ground[0] else 0.0)
         step = lengths[path] / steps[path]
-        link = link_over(ground, step, heights[0], heights[1], refractivity, scratch)
+        link = link_over(ground, step, mast, heights[1], refractivity, scratch)
         loss_db[path], doubt = basic_loss(link, conditions)
         doubts[path] = doubt if on_terrain else doubt | OFF_TERRAIN
