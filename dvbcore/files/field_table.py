@@ -32,7 +32,7 @@ _LINKS_PER_BLOCK = 2_000_000
 _UNTIDY_BYTES = capacity.Capacity(
     300_000_000,
     "bytes that are not plain CSV",
-    "Save it as UTF-8 with commas and decimal points, one header row, and a row for each testpoint.",
+    "Save it as UTF-8 with commas and decimal points, one header, and a row for each testpoint.",
 )
 
 

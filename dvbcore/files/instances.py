@@ -24,6 +24,7 @@ from dvbcore.model.scenario import Scenario
 
 SCENARIO, STATIONS, TESTPOINTS = "scenario.toml", "stations.csv", "testpoints.csv"
 FIELDS = "field_strength.csv"
+FILE_NAMES = (SCENARIO, STATIONS, TESTPOINTS, FIELDS)
 _SMALL_FILE = capacity.Capacity(100_000_000, "bytes", "Remove columns that are not needed.")
 
 
@@ -118,7 +119,7 @@ def _instance_files(everything: Mapping[str, Opener]) -> dict[str, Opener]:
     folders: dict[str, dict[str, Opener]] = {}
     for name, opener in everything.items():
         path = PurePosixPath(name.lower())
-        if path.name in (SCENARIO, STATIONS, TESTPOINTS, FIELDS):
+        if path.name in FILE_NAMES:
             folders.setdefault(str(PurePosixPath(name).parent), {})[path.name] = opener
     if len(folders) > 1 and "." not in folders:
         raise InputError(f"it holds several instances ({some_of(sorted(folders))}). Give one.")

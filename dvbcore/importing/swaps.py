@@ -1,0 +1,88 @@
+"""Noticing latitude and longitude that are the wrong way round, in a whole table or a few rows."""
+
+from functools import cache
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from dvbcore.arrays import Bools, Floats
+from dvbcore.files.questions import Question
+from dvbcore.geography.sphere import unit_vectors
+from dvbcore.geography.towns import world_towns
+from dvbcore.importing.draft import Draft
+from dvbcore.model.geometry import EARTH_RADIUS_KM
+
+Places = tuple[Floats, Floats]
+
+_REMOTE_KM = 12
+_STRAY_KM = 500
+_MUCH_NEARER = 4
+_SAMPLE = 200
+
+
+def unswapped(draft: Draft, given: Places, other: Places) -> Places:
+    """`given`, with `other` (its coordinates exchanged) in those rows where the user agrees."""
+    answer = draft.reading.swap
+    readable = draft.kept & (np.isfinite(given[0]) | np.isfinite(other[0]))
+    if answer == "no" or not readable.any():
+        return given
+    as_given, exchanged = unit_vectors(*given), unit_vectors(*other)
+    all_wrong = _all_look_swapped(as_given[readable], exchanged[readable])
+    if all_wrong:
+        suspects = readable & ~_strays(exchanged, as_given, readable)
+    else:
+        suspects = _strays(as_given, exchanged, readable)
+    if answer == "yes":
+        suspects = suspects if suspects.any() else readable
+        draft.note(f"latitude and longitude were swapped in {draft.rows(suspects)}.")
+        return np.where(suspects, other[0], given[0]), np.where(suspects, other[1], given[1])
+    if (suspects := suspects & np.isfinite(other[0])).any():
+        first = suspects.argmax()
+        written = "is not on Earth" if np.isnan(given[0][first]) else _whereabouts(given, first)
+        raise Question(
+            f"{draft.table.name}: latitude and longitude look swapped in {draft.rows(suspects)}. "
+            f"As written, the first {written}; swapped, it {_whereabouts(other, first)}. Swap them?",
+            "swap",
+            {"yes": "Yes, swap them", "no": "No, they are right"},
+        )
+    return given
+
+
+@cache
+def _towns() -> KDTree:
+    towns = world_towns()
+    return KDTree(unit_vectors(towns["lat"], towns["lon"]), balanced_tree=False)
+
+
+def _from_towns_km(points: Floats) -> float:
+    sample = points[:: 1 + len(points) // _SAMPLE]
+    gaps = np.full(len(sample), 2.0)
+    placed = np.isfinite(sample).all(axis=1)
+    gaps[placed] = _towns().query(sample[placed])[0]
+    return float(np.median(gaps)) * EARTH_RADIUS_KM
+
+
+def _all_look_swapped(as_given: Floats, exchanged: Floats) -> bool:
+    given_km = _from_towns_km(as_given)
+    return given_km > _REMOTE_KM and _MUCH_NEARER * _from_towns_km(exchanged) < given_km
+
+
+def _strays(points: Floats, alternatives: Floats, readable: Bools) -> Bools:
+    """The rows that lie far from the rest, and would lie among them the other way round."""
+    placed = readable & np.isfinite(points).all(axis=1)
+    if not placed.any():
+        return placed
+    middle = np.median(points[placed], axis=0)
+    away_km, other_km = (
+        np.nan_to_num(np.linalg.norm(each - middle, axis=1), nan=2.0) * EARTH_RADIUS_KM
+        for each in (points, alternatives)
+    )
+    far_km = max(_STRAY_KM, _MUCH_NEARER * np.median(away_km[placed]))
+    return readable & (away_km > far_km) & (_MUCH_NEARER * other_km < away_km)
+
+
+def _whereabouts(places: Places, row: int) -> str:
+    lat, lon = places[0][row], places[1][row]
+    gap, town = _towns().query(unit_vectors(lat, lon))
+    name = world_towns()["name"].iloc[town]
+    return f"is at {lat:.3f}, {lon:.3f}, {gap * EARTH_RADIUS_KM:,.0f} km from {name}"
