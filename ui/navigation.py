@@ -36,7 +36,5 @@ PAGES = {name: page for pages in GROUPS.values() for name, page in pages.items()
 
 
 def page_for(name: str) -> StreamlitPage:
-    title, icon = PAGES[name]
-    return st.Page(
-        _FOLDER / f"{name}.py", title=title, icon=f":material/{icon}:", default=name == "overview"
-    )
+    # No icon here: the browser would fetch it from Google, to show in its tab.
+    return st.Page(_FOLDER / f"{name}.py", title=PAGES[name][0], default=name == "overview")

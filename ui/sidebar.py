@@ -3,8 +3,8 @@
 import streamlit as st
 
 from ui import running, state
-from ui.navigation import GROUPS, page_for
-from ui.widgets import bands_in_brief, plain
+from ui.navigation import GROUPS
+from ui.widgets import bands_in_brief, page_link, plain
 
 _POLL_SECONDS = 1.5
 
@@ -14,8 +14,8 @@ def links() -> None:
         for group, pages in GROUPS.items():
             if group:
                 st.caption(group)
-            for name in pages:
-                st.page_link(page_for(name), query_params=state.link_parameters())
+            for name, (title, icon) in pages.items():
+                page_link(name, title, f":material/{icon}:")
 
 
 def current() -> None:

@@ -19,6 +19,7 @@ from dvbcore.model.plan import Plan
 from dvbcore.model.result import Result
 from dvbcore.model.uncertainty import Uncertainty
 from dvbcore.runs import visitors
+from dvbcore.runs.catalogue import FULL_POWER as FULL_POWER
 from dvbcore.runs.catalogue import TODAY, Catalogue
 from dvbcore.runs.config import server_config
 from dvbcore.runs.networks import Network

@@ -1,4 +1,4 @@
-"""A synthetic workspace as the first release wrote it. Never remake it: add one for a new format."""
+"""A synthetic workspace as the first release wrote it. Never remake it; add another beside it."""
 
 import io
 import zipfile
