@@ -35,7 +35,8 @@ def run_sweep(
     for level in request.levels:
         level.applied(instance)
     # Whether a testpoint can be covered depends on the level. Other conflicts stop the whole sweep.
-    limits = request.options.limits.replace(must_cover=())
+    limits = request.options.limits
+    limits = limits.replace(must_cover=sorted({*limits.must_cover} - {*instance.testpoint_ids}))
     pose(instance, request.options.replace(limits=limits), first)
     running = running or Running()
     kept = begin_study(running.folder, "sweep", instance, request)

@@ -1,0 +1,38 @@
+"""Small studies that several test files share."""
+
+from dvbcore.model.options import SolveOptions
+from dvbcore.model.plan import Plan
+from dvbcore.model.uncertainty import Uncertainty
+from dvbcore.studies.fading import Fading
+from dvbcore.studies.levels import budget_levels
+from dvbcore.studies.stress_result import StressRequest, entrants
+from dvbcore.studies.sweep_result import SweepRequest
+from tests.builders import random_instance
+
+
+def network(seed=3):
+    return random_instance(seed, 6, 60, uncertainty=Uncertainty.gamma(2, 40))
+
+
+def sweep_request(gammas=(0, 1, 2, 4), **options):
+    options = SolveOptions(**{"iterations": 6, **options})
+    return SweepRequest(levels=budget_levels(gammas, [40], "percent"), options=options)
+
+
+def stress_request(instance, plans=None, fading=None, **settings):
+    plans = plans or {"full": Plan.full_power(instance)}
+    fading = fading or Fading.log_normal(3)
+    return StressRequest(entrants=entrants(instance, plans), fading=fading, **settings)
+
+
+class StopAfter:
+    """Cancels a study once it has this many runs, and remembers each count that it saw."""
+
+    def __init__(self, runs):
+        self.runs, self.seen = runs, []
+
+    def watch(self, study):
+        self.seen.append(len(study.runs))
+
+    def cancelled(self):
+        return self.seen[-1] >= self.runs

@@ -1,0 +1,116 @@
+import dataclasses
+import re
+from html.parser import HTMLParser
+
+import pytest
+
+from dvbcore.coverage import evaluate
+from dvbcore.model.options import SolveOptions
+from dvbcore.model.plan import Plan
+from dvbcore.model.uncertainty import Uncertainty
+from dvbcore.radio.modes import Mode
+from dvbcore.report.contents import Contents
+from dvbcore.report.render import render_report
+from dvbcore.solving import solve
+from dvbcore.studies.levels import band_levels, budget_levels
+from dvbcore.studies.mode_levels import system_levels
+from dvbcore.studies.stress import run_stress
+from dvbcore.studies.sweep import run_sweep
+from dvbcore.studies.sweep_result import Score, Sweep, SweepRequest
+from dvbcore.studies.workers import Running
+from tests.studies.cases import network, stress_request
+
+MARKUP = '<img src="x"> & </title><script>'
+
+
+class Page(HTMLParser):
+    def __init__(self, html):
+        super().__init__()
+        self.tags, self.attributes, self.text = set(), set(), ""
+        self.feed(html)
+
+    def handle_starttag(self, tag, attributes):
+        self.tags.add(tag)
+        self.attributes |= {name for name, _ in attributes}
+
+    def handle_data(self, data):
+        self.text += data
+
+
+def swept(instance, levels):
+    return run_sweep(
+        instance, SweepRequest(levels=levels, options=SolveOptions(iterations=2)), Running(cores=1)
+    )
+
+
+def test_users_text_stays_text_and_nothing_is_fetched():
+    plain = network()
+    instance = plain.replace(
+        scenario=plain.scenario.replace(name=MARKUP, source=MARKUP),
+        stations=plain.stations.assign(name=MARKUP),
+        testpoints=plain.testpoints.assign(name=MARKUP),
+    )
+    plans = {MARKUP: solve(instance, SolveOptions(iterations=2)).plan}
+    sweep = swept(instance, band_levels({MARKUP: Uncertainty(), "box": Uncertainty.box()}))
+    stress = run_stress(instance, stress_request(instance, plans, draws=20))
+    html = render_report(Contents(instance, plans, sweeps=[sweep], stresses=[stress]))
+    page = Page(html)
+    assert not page.tags & {"img", "script", "link", "iframe"}
+    assert not page.attributes & {"src", "href"}
+    assert not re.search(r"url\(|@import|https?:", html)
+    assert f"Plan for {MARKUP}" in page.text
+    assert "&lt;" not in page.text
+
+
+def test_figures_are_worked_out_afresh():
+    instance = network()
+    result = solve(instance, SolveOptions(iterations=2))
+    boast = dataclasses.replace(result, coverage_percent=99.87, bound_percent=99.87)
+    sweep = swept(instance, budget_levels([0, 2], [40], "percent"))
+    runs = {k: run._replace(scores=(Score(99.87, 0),) * 2) for k, run in sweep.runs.items()}
+    contents = Contents(
+        instance,
+        {"new": result.plan},
+        {"new": boast},
+        sweeps=[Sweep(instance, sweep.request, runs)],
+    )
+    text = Page(render_report(contents)).text
+    assert "99.87" not in text
+    for percent in (result.coverage_percent, evaluate(instance).percent, sweep.score(0, 1).percent):
+        assert f"{percent:.2f} %" in text
+
+
+def test_the_change_list_starts_from_today():
+    instance = network()
+    today = Plan.full_power(instance).with_station("S1", erp_kw=0)
+    new = today.with_station("S2", erp_kw=today.erp_kw[1] / 2, delay_us=12).with_station(
+        "S1", erp_kw=99
+    )
+    contents = Contents(instance, {"new": new}, today=today)
+    changes = contents.station_changes()
+    assert changes["Change"].tolist() == ["switch on", "lower and retime"]
+    assert changes.iloc[1][["By", "Delay"]].tolist() == ["−3.0 dB", "0 to 12 µs"]
+    text = Page(render_report(contents)).text
+    assert "2 of 6 stations change" in text
+    assert "runs S1 above the maximum" in text
+    assert "Stress test" not in text
+
+
+@pytest.mark.parametrize(
+    ("levels", "words"),
+    [
+        (budget_levels([1, 2], [10, 50], "percent"), "Size of a fade (%)"),
+        (budget_levels([2], [0, 1, 3], "db"), "Size of a fade (dB)"),
+        (budget_levels([2], [20], "percent"), "At Γ = 2"),
+        (system_levels(network(), [8, 15], [28, 112], Mode()), "Bit rate (Mbit/s)"),
+        (system_levels(network(), [0, 15], [], Mode()), "Threshold (dB)"),
+    ],
+)
+def test_every_kind_of_sweep_is_drawn_even_when_unfinished(levels, words):
+    instance = network()
+    sweep = swept(instance, levels)
+    begun = Sweep(instance, sweep.request, {0: sweep.runs[0]})
+    plans = {"full": Plan.full_power(instance)}
+    text = Page(render_report(Contents(instance, plans, sweeps=[sweep, begun]))).text
+    assert words in text
+    assert ("This study is unfinished" in text) == (len(levels) > 1)
