@@ -163,6 +163,8 @@ class Draft:
 def filtered(table: Table, filters: Mapping[str, tuple[str, ...]]) -> Table:
     """The rows that have one of the wanted values in every filtered column, in any letter case."""
     for name, wanted in filters.items():
+        if not wanted:
+            continue
         header = existing_header(table, name)
         cells = table.cells[header]
         present = {value.casefold() for value in cells.unique()}

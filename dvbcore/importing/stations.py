@@ -60,6 +60,18 @@ def read_stations(table: Table, reading: Reading) -> StationList:
     )
 
 
+def sites_so_far(table: Table, reading: Reading) -> pd.DataFrame:
+    """Positions alone, for a map while something else is unclear; empty if they are unclear too."""
+    try:
+        draft = Draft(table, "stations", reading)
+        lat, lon = read_positions(draft)
+    except InputError:
+        return pd.DataFrame()
+    ids = [f"Row {row}" for row in draft.table.cells.index]
+    sites = pd.DataFrame({"id": ids, "name": "", "lat": lat, "lon": lon})
+    return sites.dropna().head(capacity.STATIONS.most)
+
+
 def _greatest_erp(draft: Draft, patterns: Patterns | None) -> Floats:
     peak_kw = patterns.peak_kw if patterns else None
     if peak_kw is not None and "max_erp_kw" not in draft.columns:

@@ -1,0 +1,76 @@
+"""Build a network from a planner's own files."""
+
+from pathlib import Path
+
+import streamlit as st
+
+from dvbcore.files.templates import templates_zip
+from dvbcore.importing.recipe import TABLES, Recipe
+from ui import build_result, build_steps, running
+from ui.mode_picker import pick_mode
+from ui.widgets import errors
+
+st.title("Build your own")
+run = running.latest("build")
+intro, templates = st.columns([4, 1], vertical_alignment="center")
+intro.markdown(
+    "A list of transmitters is enough to start. Population and terrain make the answer better."
+)
+templates.download_button(
+    "Blank templates",
+    templates_zip,
+    "dvbplan-templates.zip",
+    icon=":material/download:",
+    on_click="ignore",
+    width="stretch",
+)
+
+with st.container():
+    station_file = build_steps.station_file()
+if station_file is None:
+    st.caption(
+        "Bring the list as the regulator publishes it. Positions may be degrees, written in any "
+        "way, or a national grid; ERP may be in W, kW, dBW or dBm. Whatever is unclear is asked."
+    )
+else:
+    listed = build_steps.stations(station_file)
+    st.subheader("People")
+    people = build_steps.population()
+    st.subheader("Signal")
+    signal = build_steps.signal(listed, people)
+    st.subheader("Transmission mode")
+    mode, bands = pick_mode("build mode")
+
+    st.subheader("Build")
+    ready = listed is not None and people.ready and signal.ready
+    usual_name = Path(station_file.source.name).stem
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        name = st.text_input(
+            "Network name",
+            key="build name",
+            max_chars=80,
+            placeholder=usual_name,
+            **build_steps.KEPT,
+        )
+        pressed = st.button(
+            "Build the network", type="primary", disabled=not ready or bool(run and run.active)
+        )
+    if not ready:
+        st.caption("Something above is still unclear or missing.")
+    elif pressed:
+        with errors():
+            uploads = [file for file in (station_file, people.file, signal.file) if file]
+            recipe = Recipe(
+                name=name.strip() or usual_name,
+                cell_km=people.cell_km,
+                reach_km=people.reach_km,
+                propagation=signal.propagation,
+                mode=mode,
+                uncertainty=bands,
+                **{file.role: file.reading for file in uploads if file.role in TABLES},
+            )
+            build_result.start(recipe, uploads)
+            st.rerun()
+
+if run:
+    build_result.show(run)

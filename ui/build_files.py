@@ -1,0 +1,219 @@
+"""The Build page's files: uploads that outlive a page switch, and how each table is read."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import partial
+from typing import Any, TypeVar
+
+import streamlit as st
+
+from dvbcore import capacity
+from dvbcore.errors import InputError
+from dvbcore.files.questions import Question
+from dvbcore.files.tables import Table
+from dvbcore.files.text import CODE_PAGES
+from dvbcore.importing import erp, patterns, predictions
+from dvbcore.importing.azimuths import azimuth_columns
+from dvbcore.importing.draft import Source, filtered
+from dvbcore.importing.guessing import guess_columns
+from dvbcore.importing.recipe import Reading
+from dvbcore.importing.vocabulary import FIELDS
+from ui.widgets import errors, plain, show_error
+
+Value = TypeVar("Value")
+
+_PREVIEW_ROWS, _PREVIEW_COLUMNS, _MOST_OPTIONS = 200, 60, 5_000
+_OPEN = "\u2060"  # the option for "not said": no header is this invisible sign
+
+
+@dataclass
+class Upload:
+    """A file, with what the user has said about it."""
+
+    role: str
+    source: Source
+    reading: Reading = field(default_factory=Reading)
+    _memory: dict[str, tuple[object, Any]] = field(default_factory=dict)
+
+    def remember(self, name: str, key: object, work: Callable[[], Value]) -> Value:
+        """`work` is done again only when `key` changes."""
+        if name not in self._memory or self._memory[name][0] != key:
+            self._memory[name] = key, work()
+        return self._memory[name][1]
+
+    def table(self, opener: Callable[[Reading], Table], also: object = None) -> Table:
+        key = self.reading.sheet, self.reading.encoding, self.reading.decimal, also
+        return self.remember("table", key, lambda: opener(self.reading))
+
+
+def upload(role: str, label: str, suffixes: Sequence[str], help: str) -> Upload | None:
+    """A file box, or the file that it took with a button to remove it."""
+    kept, box = f"build {role}", f"build {role} box"
+
+    def take() -> None:
+        if file := st.session_state[box]:
+            st.session_state[kept] = Upload(role, Source(file.name, file.getvalue()))
+
+    if kept not in st.session_state:
+        most_mb = capacity.UPLOAD_BYTES.most // 10**6
+        st.file_uploader(
+            label, suffixes, key=box, on_change=take, help=help, max_upload_size=most_mb
+        )
+        return None
+    with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+        st.markdown(
+            f":material/draft: **{plain(st.session_state[kept].source.name)}**", width="stretch"
+        )
+        st.button(
+            "Remove",
+            key=f"{kept} remove",
+            on_click=st.session_state.pop,
+            args=(kept, None),
+            type="tertiary",
+        )
+    return st.session_state[kept]
+
+
+def attempt(file: Upload, work: Callable[[], Value]) -> Value | None:
+    """The result, or else the question or the fault that stands in its way, shown here."""
+    try:
+        return work()
+    except Question as question:
+        lines = "  \n".join(map(plain, question.text.splitlines()))
+        st.warning(lines, icon=":material/help:")
+        key = f"build {file.role} answer {question.key}"
+        answer = partial(_take_answer, file, question.key, key)
+        if question.choices:
+            st.session_state[key] = None
+            options = question.choices
+            st.selectbox(
+                "Your answer", options, None, options.__getitem__, key=key, on_change=answer
+            )
+        else:
+            st.text_input("Your answer", key=key, on_change=answer, placeholder="EPSG:27700")
+    except InputError as error:
+        show_error(error)
+    return None
+
+
+def notes(lines: Sequence[str], name: str = "") -> None:
+    """What was assumed or left out, without the file's name before each."""
+    bare = [line.removeprefix(f"{name}: ") for line in lines]
+    if bare:
+        st.caption("\n".join(f"- {plain(line[:1].upper() + line[1:])}" for line in bare))
+
+
+def corrections(file: Upload, table: Table | None) -> None:
+    """The guess, the filters and the finer settings, as tabs."""
+    columns, rows, more = st.tabs(["Columns", "Rows to keep", "More settings"])
+    if table is not None:
+        with columns, errors():
+            _columns(file, table)
+        with rows:
+            _filters(file, table)
+    with more:
+        _settings(file, table)
+
+
+def preview(file: Upload, table: Table) -> None:
+    """The first rows as the file has them, with the columns in use first."""
+    with errors():
+        used = guess_columns(table, FIELDS[file.role], file.reading.columns).columns
+        first = [used[each.name] for each in FIELDS[file.role] if each.name in used]
+        order = list(dict.fromkeys([*first, *table.headers]))[:_PREVIEW_COLUMNS]
+        cells = filtered(table, file.reading.filters).cells[order].head(_PREVIEW_ROWS)
+        st.dataframe(cells.rename_axis("Row"), height=212)
+
+
+def _take_answer(file: Upload, setting: str, key: str) -> None:
+    answer = st.session_state[key]
+    if answer == _OPEN or (setting == "crs" and not answer):
+        answer = None
+    # Another sheet or encoding has other headers.
+    fresh = Reading(sheet=file.reading.sheet) if setting in ("sheet", "encoding") else file.reading
+    file.reading = fresh.answered(setting, answer)
+
+
+def _choice(file: Upload, setting: str, label: str, options: Mapping[str, str], now: str) -> None:
+    key = f"build {file.role} {setting}"
+    st.session_state[key] = now if now in options else None
+    changed = partial(_take_answer, file, setting, key)
+    st.selectbox(label, options, None, options.__getitem__, key=key, on_change=changed)
+
+
+def _columns(file: Upload, table: Table) -> None:
+    fields = FIELDS[file.role]
+    guess = guess_columns(table, fields, file.reading.columns)
+    options = {"": "(none)"} | {header: header for header in table.headers[:_MOST_OPTIONS]}
+    for start in range(0, len(fields), 3):
+        for place, each in zip(st.columns(3, gap="xsmall"), fields[start:], strict=False):
+            now = _OPEN if each.name in guess.ties else guess.columns.get(each.name, "")
+            with place:
+                _choice(file, f"column:{each.name}", each.label, options, now)
+
+
+def _filters(file: Upload, table: Table) -> None:
+    filters, key = file.reading.filters, f"build {file.role} filters"
+
+    def changed(header: str | None) -> None:
+        if header is None:
+            chosen = {name: filters.get(name, ()) for name in st.session_state[key]}
+        else:
+            chosen = filters | {header: tuple(st.session_state[f"{key} {header}"])}
+        file.reading = file.reading.replace(filters=chosen)
+
+    st.session_state[key] = list(filters)
+    st.multiselect(
+        "Filter by",
+        table.headers[:_MOST_OPTIONS],
+        key=key,
+        on_change=changed,
+        args=(None,),
+        placeholder="A column, such as the multiplex or the region",
+    )
+    for header, kept in filters.items():
+        st.session_state[f"{key} {header}"] = list(kept)
+        st.multiselect(
+            plain(header),
+            sorted(table.cells[header].unique())[:_MOST_OPTIONS],
+            format_func=lambda value: value or "(empty)",
+            key=f"{key} {header}",
+            on_change=changed,
+            args=(header,),
+            placeholder="Every row",
+            select_all=False,
+        )
+
+
+def _settings(file: Upload, table: Table | None) -> None:
+    settings: dict[str, tuple[str, Mapping[str, str]]] = {}
+    if table is not None and table.sheets:
+        settings["sheet"] = "Sheet", {name: name for name in table.sheets}
+    else:
+        settings["encoding"] = "Encoding", {"utf-8": "UTF-8"} | CODE_PAGES
+    settings["decimal"] = "Decimal mark", {"point": "Point: 1.5", "comma": "Comma: 1,5"}
+    if file.role == "predictions":
+        settings["values"] = "The numbers are", predictions.KINDS
+    else:
+        settings["swap"] = "Swap latitude and longitude", {"yes": "Yes", "no": "No"}
+        settings["letter_o"] = "O after a longitude", {"east": "East", "west": "West"}
+        settings["bad_rows"] = "Unreadable rows", {"skip": "Leave them out"}
+    if file.role == "stations":
+        settings["erp_unit"] = "Unit of ERP", {unit: unit for unit in erp.UNITS}
+        firsts = [next(iter(each)) for each in azimuth_columns(table.headers if table else [])]
+        if firsts:
+            settings["pattern"] = "Columns by azimuth hold", patterns.KINDS
+        if len(firsts) > 1:
+            settings["pattern_from"] = "Pattern starts at", {first: first for first in firsts}
+    places = st.columns(2, gap="xsmall")
+    for number, (setting, (label, options)) in enumerate(settings.items()):
+        now = getattr(file.reading, setting) or _OPEN
+        with places[number % 2]:
+            _choice(file, setting, label, {_OPEN: "From the file", **options}, now)
+    if file.role != "predictions":
+        key = f"build {file.role} crs"
+        st.session_state[key] = file.reading.crs or ""
+        changed = partial(_take_answer, file, "crs", key)
+        places[len(settings) % 2].text_input(
+            "Projection", key=key, on_change=changed, placeholder="Such as EPSG:27700"
+        )
