@@ -32,7 +32,7 @@ def layer_shading(layer: str) -> Shading:
             return shadings.difference_shading(base, coverage)
         case "Difference":
             with title_row.container(width=230):
-                other = state.plans()[widgets.other_plan_picker()]
+                other = plans[widgets.other_plan_picker()]
             return shadings.difference_shading(evaluate(instance, other), coverage)
     return shadings.reason_shading(coverage)
 
@@ -61,9 +61,9 @@ def place_story() -> str:
     return story
 
 
-instance, title_row = state.instance(), heading("Coverage map")
+instance, plans, title_row = state.instance(), state.plans(), heading("Coverage map")
 with title_row.container(width=260):
-    base = evaluate(instance, state.plans()[widgets.plan_picker()])
+    base = evaluate(instance, plans[widgets.plan_picker()])
 tried = tried_plan(base.plan)
 coverage = evaluate(instance, tried) if tried else base
 station = chosen_station(base.plan.erp_kw.argmax())
@@ -108,4 +108,4 @@ with panel, st.container(gap="xsmall"):
     st.markdown(place_story())
     show_chart(signal_chart(coverage, place, height=215), "signals")
 with title_row:
-    export_menu(coverage, base.plan if tried else state.today_plan())
+    export_menu(coverage, base.plan if tried else plans.get(state.TODAY))

@@ -37,7 +37,7 @@ def export_menu(coverage: Coverage, before: Plan | None = None) -> None:
 
     with st.popover("Download", icon=":material/download:"), st.container(gap=None):
         if before is not None:
-            st.caption("With the changes from the other plan.")
+            st.caption("These include the list of changes.")
         for export in EXPORTS.values():
             refusal = export.refusal(coverage.instance)
             st.download_button(

@@ -31,6 +31,8 @@ def bands_chart(uncertainty: Uncertainty, height: int = 280) -> go.Figure:
     )
     palette.styled(figure, x="Signals in the band", height=height)
     labels = [_deviation_words(band.deviation, uncertainty) for band in bands]
+    middle, half = (len(bands) - 1) / 2, max(len(bands), 4) / 2
+    figure.update_yaxes(range=[middle - half, middle + half])
     figure.update_yaxes(tickvals=list(range(len(bands))), ticktext=labels, showgrid=False)
     figure.update_xaxes(range=[-0.1, edge], dtick=max(1, round(edge / 6)))
     return figure.update_layout(margin_t=6)

@@ -3,12 +3,14 @@
 import dataclasses
 
 import numpy as np
+import pandas as pd
 
 from dvbcore.arrays import Bools
 from dvbcore.coverage import REASON_WORDS, Coverage, Reason
 from dvbcore.figures import palette
 from dvbcore.figures.shading import NOT_DRAWN, Shading, by_class, by_value
 from dvbcore.figures.wording import place_names
+from dvbcore.model.geometry import distance_km
 from dvbcore.model.instance import Instance
 
 REASON_COLOURS = {
@@ -17,6 +19,7 @@ REASON_COLOURS = {
     Reason.SELF_INTERFERENCE: palette.SOFT_ORANGE,
     Reason.TOO_WEAK: palette.PURPLE,
 }
+_SERVER_COLOURS = (*palette.SERIES, palette.YELLOW, palette.PURPLE)
 _MARGIN_EDGES_DB = (-10, -3, 0, 3, 10)
 
 
@@ -36,21 +39,37 @@ def margin_shading(coverage: Coverage) -> Shading:
 
 
 def server_shading(coverage: Coverage) -> Shading:
-    """The station that opens each covered place's window. The largest get a colour each."""
-    instance, covered = coverage.instance, coverage.covered
-    names, server = place_names(instance.stations), coverage.server
+    """The station that opens each covered place's window. Where colours run out, they repeat."""
+    instance, covered, server = coverage.instance, coverage.covered, coverage.server
+    names = place_names(instance.stations)
     served = np.bincount(server[covered], minlength=len(names))
-    colours = (*palette.SERIES, palette.YELLOW, palette.PURPLE)
-    largest = [s for s in np.argsort(-served, kind="stable")[: len(colours)] if served[s]]
-    class_of = np.full(len(names), len(largest))
-    class_of[largest] = range(len(largest))
+    servers = np.argsort(-served, kind="stable")[: np.count_nonzero(served)]
+    colours = _SERVER_COLOURS[: len(servers)]
+    labels = [names[s] for s in servers]
+    if len(servers) > len(colours):
+        labels = [""] * (len(colours) - 1) + ["a patch for each: point at it for its name"]
+    class_of = np.zeros(len(names), np.int64)
+    class_of[servers] = _spread_colours(instance.stations.iloc[servers], len(colours))
     return Shading(
         "Serving station",
-        (*(names[s] for s in largest), "another station", "not covered"),
-        (*colours[: len(largest)], palette.PALE_GREY, "#565C66"),
-        np.where(covered, class_of[server], len(largest) + 1),
-        [names[s] if ok else "not covered" for s, ok in zip(server, covered, strict=True)],
+        (*labels, "not covered"),
+        (*colours, palette.SOFT_GREY),
+        np.where(covered, class_of[server], len(colours)),
+        [
+            f"served by {names[s]}" if ok else "not covered"
+            for s, ok in zip(server, covered, strict=True)
+        ],
     )
+
+
+def _spread_colours(stations: pd.DataFrame, colours: int) -> list[int]:
+    """Give each station in turn the colour whose nearest wearer is farthest away."""
+    lat, lon = stations["lat"].to_numpy(), stations["lon"].to_numpy()
+    nearest_km, chosen = np.full((colours, len(stations)), np.inf), []
+    for s in range(len(stations)):
+        chosen.append(colour := int(nearest_km[:, s].argmax()))
+        nearest_km[colour] = np.minimum(nearest_km[colour], distance_km(lat[s], lon[s], lat, lon))
+    return chosen
 
 
 def population_shading(instance: Instance) -> Shading:

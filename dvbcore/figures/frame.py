@@ -70,11 +70,11 @@ def fitted(scene: Scene, width: int, height: int) -> Frame:
 
 @lru_cache(maxsize=32)
 def land(frame: Frame, scale: float = 1.0) -> list[Floats]:
-    """Rings of (lon, lat), with no more detail than a few steps of zoom can show."""
+    """Closed rings of (lon, lat), with no more detail than the view can show."""
     rings = []
     for ring in backdrop.land_outlines(frame.bounds(scale)):
         pixel = np.round(ring * frame.px_per_degree / 1.5)
-        kept = ring[np.r_[True, np.diff(pixel, axis=0).any(axis=1)]]
+        kept = ring[np.r_[True, np.diff(pixel[:-1], axis=0).any(axis=1), True]]
         if len(kept) > 3:
             rings.append(kept)
     return rings

@@ -29,7 +29,8 @@ def legend_html(scene: Scene) -> str:
 
 def credit(scene: Scene) -> str:
     """Where the map's contents came from, as plain text."""
-    parts = [scene.source.strip(), BACKDROP_CREDIT]
+    credited = "Natural Earth" in scene.source and "GeoNames" in scene.source
+    parts = [scene.source.strip(), "" if credited else BACKDROP_CREDIT]
     if scene.drawn.merged:
         size = f"{scene.drawn.cell_km:.2g} km"
         parts.insert(0, f"Each square of {size} shows its most populous testpoint.")
@@ -60,7 +61,7 @@ def _colours(shading: Shading, corner: str) -> str:
 
 def _sizes(scene: Scene) -> str:
     top_kw = 10 ** np.floor(np.log10(scene.largest_kw))
-    powers = [top_kw, top_kw / 10, top_kw / 1_000]
+    powers = [scene.largest_kw, top_kw / 10, top_kw / 1_000]
     if (scene.stations["erp_kw"] == 0).any():
         powers.append(0)
     entries = [
@@ -80,4 +81,6 @@ def _entry(label: str, size_px: float, fill: str, rim: str, corner: str) -> str:
         f"flex:none;box-sizing:content-box;width:{size_px:.1f}px;height:{size_px:.1f}px;"
         f"background:{fill};border:1px solid {rim};border-radius:{corner};print-color-adjust:exact"
     )
-    return f'<span style="{_ENTRY}"><span style="{swatch}"></span>{escape(label)}</span>'
+    # Swatches without a label of their own close up to share the next one's.
+    entry = _ENTRY if label else f"{_ENTRY};margin-right:-.8em"
+    return f'<span style="{entry}"><span style="{swatch}"></span>{escape(label)}</span>'

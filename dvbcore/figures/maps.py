@@ -4,9 +4,10 @@ Rows are bare lists, because the browser's time goes on reading the JSON. Each r
 picked is [lon, lat, its index in the scene's table, tooltip title, tooltip text, ...].
 """
 
-import base64
 import json
+from functools import lru_cache
 from typing import Any
+from urllib.parse import quote
 
 import numpy as np
 import pydeck as pdk
@@ -54,7 +55,7 @@ def deck(
     selection, which would otherwise fade every colour away from its legend.
     """
     frame, colours = frames.fitted(scene, width, height), map_colours(dark)
-    layers = [] if online else [_land(frame, colours)]
+    layers = []
     if scene.shading is not None:
         layers.append(_testpoints(scene, scene.shading, frame, online, edition))
     layers.append(_stations(scene, frame, edition))
@@ -65,31 +66,27 @@ def deck(
         layers,
         initial_view_state=pdk.ViewState(latitude=frame.lat, longitude=frame.lon, zoom=frame.zoom),
         map_provider="carto" if online else None,
-        map_style=("dark" if dark else "light") if online else _plain_style(colours.sea),
+        map_style=("dark" if dark else "light") if online else _offline_style(frame, colours),
         tooltip=_TOOLTIP,
     )
 
 
-def _plain_style(sea: str) -> str:
-    """With no style at all, the browser would fetch Carto's."""
-    background = {"id": "sea", "type": "background", "paint": {"background-color": sea}}
-    style = json.dumps({"version": 8, "sources": {}, "layers": [background]})
-    return "data:application/json;base64," + base64.b64encode(style.encode()).decode()
+@lru_cache(maxsize=32)
+def _offline_style(frame: Frame, colours: MapColours) -> str:
+    """Sea and land as a base map, which the browser does not draw again when the data changes.
 
-
-def _land(frame: Frame, colours: MapColours) -> pdk.Layer:
-    return pdk.Layer(
-        "PolygonLayer",
-        [ring.round(3).ravel().tolist() for ring in frames.land(frame, _LAND_BEYOND_VIEW)],
-        id="land",
-        get_polygon="-",
-        position_format='"XY"',
-        get_fill_color=rgb(colours.land),
-        get_line_color=rgb(colours.coast),
-        get_line_width=0.8,
-        line_width_units=_PIXELS,
-        pickable=False,
-    )
+    With no style at all it would fetch Carto's, and a style given as a dict crashes it.
+    """
+    polygons = [[ring.round(3).tolist()] for ring in frames.land(frame, _LAND_BEYOND_VIEW)]
+    land = {"type": "geojson", "data": {"type": "MultiPolygon", "coordinates": polygons}}
+    coast = {"line-color": colours.coast, "line-width": 0.8}
+    layers = [
+        {"id": "sea", "type": "background", "paint": {"background-color": colours.sea}},
+        {"id": "land", "type": "fill", "source": "land", "paint": {"fill-color": colours.land}},
+        {"id": "coast", "type": "line", "source": "land", "paint": coast},
+    ]
+    style = {"version": 8, "sources": {"land": land}, "layers": layers}
+    return "data:application/json," + quote(json.dumps(style, separators=(",", ":")), safe="[],")
 
 
 def _testpoints(

@@ -74,8 +74,8 @@ def plain(text: str) -> str:
 
 def styled(figure: "go.Figure", *, x: str = "", y: str = "", height: int = 340) -> "go.Figure":
     """Give a chart the house style and its axis titles. Text and background follow the page."""
+    figure.layout.template = None
     figure.update_layout(
-        template="none",
         height=height,
         colorway=SERIES,
         paper_bgcolor="rgba(0,0,0,0)",
