@@ -12,14 +12,16 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 from scipy import ndimage
+from scipy.spatial import KDTree, distance
 
 from dvbcore.arrays import Floats
 from dvbcore.files.instances import save_instance
 from dvbcore.geography.backdrop import on_land
 from dvbcore.geography.grid import Grid
 from dvbcore.geography.population import TOWN_PEOPLE_PER_KM2, whole_people
+from dvbcore.geography.sphere import unit_vectors
 from dvbcore.geography.towns import TOWNS_CREDIT, world_towns
-from dvbcore.model.geometry import KM_PER_DEGREE, distance_km
+from dvbcore.model.geometry import EARTH_RADIUS_KM, KM_PER_DEGREE, distance_km
 from dvbcore.model.instance import Instance
 from dvbcore.model.propagation import Propagation
 from dvbcore.model.scenario import PowerGrid, Scenario
@@ -92,9 +94,13 @@ SAMPLES = {
 }
 
 
+def points_km(places: pd.DataFrame) -> Floats:
+    """Points in space, between which a short distance is as good as one over the ground."""
+    return EARTH_RADIUS_KM * unit_vectors(places["lat"].to_numpy(), places["lon"].to_numpy())
+
+
 def distances_km(rows: pd.DataFrame, columns: pd.DataFrame) -> Floats:
-    lat, lon = rows[["lat"]].to_numpy(), rows[["lon"]].to_numpy()
-    return distance_km(lat, lon, columns["lat"].to_numpy(), columns["lon"].to_numpy())
+    return distance.cdist(points_km(rows), points_km(columns))
 
 
 def region_cells(sample: Sample, towns: pd.DataFrame) -> pd.DataFrame:
@@ -106,18 +112,17 @@ def region_cells(sample: Sample, towns: pd.DataFrame) -> pd.DataFrame:
     around = world_towns()
     for axis in ("lat", "lon"):
         around = around[around[axis].between(cells[axis].min(), cells[axis].max())]
-    gaps_km = distances_km(cells, around)
-    nearest = around.iloc[gaps_km.argmin(axis=1)]
+    gaps_km, nearest = KDTree(points_km(around)).query(points_km(cells))
     inside = (
-        nearest["region"].isin(sample.regions).to_numpy()
-        & (gaps_km.min(axis=1) < FARTHEST_FROM_A_TOWN_KM)
+        around["region"].isin(sample.regions).to_numpy()[nearest]
+        & (gaps_km < FARTHEST_FROM_A_TOWN_KM)
         & on_land(cells["lat"].to_numpy(), cells["lon"].to_numpy())
     )
     blocks, _ = ndimage.label(ndimage.binary_fill_holes(inside.reshape(len(rows), len(columns))))
     kept = blocks.ravel() == np.bincount(blocks[blocks > 0]).argmax()
     cells = grid.testpoints(pd.Series(0.0, pd.MultiIndex.from_product([rows, columns])[kept]))
     # The name that people would know the cell by: a large town outweighs a nearer hamlet.
-    pull = towns["population"].to_numpy() / (sample.cell_km + distances_km(cells, towns)) ** 8
+    pull = towns["population"].to_numpy() ** (1 / 8) / (sample.cell_km + distances_km(cells, towns))
     return cells.assign(name=towns["name"].to_numpy()[pull.argmax(axis=1)])
 
 
@@ -135,6 +140,7 @@ def people_in(cells: pd.DataFrame, towns: pd.DataFrame, cell_km: float) -> Float
 def invented_sites(sample: Sample, towns: pd.DataFrame) -> pd.DataFrame:
     """Strongest first, each just outside a town that is large and far from the sites so far."""
     random = np.random.default_rng(sample.seed)
+    places = towns["lat"].to_numpy(), towns["lon"].to_numpy()
     gap_km, sites = np.full(len(towns), 1e3), []
     for tier in sample.tiers:
         for _ in range(tier.count):
@@ -150,15 +156,15 @@ def invented_sites(sample: Sample, towns: pd.DataFrame) -> pd.DataFrame:
                     "antenna_height_m": random.integers(*tier.height_m, endpoint=True),
                 }
             )
-            gap_km = np.minimum(gap_km, distances_km(town.to_frame().T.infer_objects(), towns)[0])
+            gap_km = np.minimum(gap_km, distance_km(town["lat"], town["lon"], *places))
     return pd.DataFrame(sites)
 
 
 def spot_on_land(
-    lat: float, lon: float, distance: float, random: np.random.Generator
+    lat: float, lon: float, away_km: float, random: np.random.Generator
 ) -> tuple[float, float]:
-    """A random spot about `distance` km from a town, or the town itself if all are at sea."""
-    steps = random.uniform(0.5, 1.2, 12) * np.exp(2j * np.pi * random.random(12)) * distance
+    """A random spot about `away_km` from a town, or the town itself if all are at sea."""
+    steps = random.uniform(0.5, 1.2, 12) * np.exp(2j * np.pi * random.random(12)) * away_km
     lats = lat + steps.imag / KM_PER_DEGREE
     lons = lon + steps.real / KM_PER_DEGREE / np.cos(np.radians(lat))
     for spot in np.flatnonzero(on_land(lats, lons, pixels=200)):

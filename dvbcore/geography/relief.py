@@ -8,6 +8,8 @@ no projection library is called for each path, and the heights are interpolated 
 import math
 from typing import NamedTuple
 
+import numpy as np
+
 from dvbcore.arrays import Floats
 from dvbcore.compiled import inner_kernel
 
@@ -81,8 +83,10 @@ def _sample_leg(
 @inner_kernel
 def _between(values: Floats, column: float, row: float) -> float:
     """Bilinear interpolation, from 0 up to but not at the last row and column."""
-    left, top = int(column), int(row)
+    # Unsigned indices spare a test for wrapping round.
+    left, top = np.uint32(int(column)), np.uint32(int(row))
+    right, bottom = np.uint32(left + 1), np.uint32(top + 1)
     across, down = column - left, row - top
-    upper = values[top, left] + across * (values[top, left + 1] - values[top, left])
-    lower = values[top + 1, left] + across * (values[top + 1, left + 1] - values[top + 1, left])
+    upper = values[top, left] + across * (values[top, right] - values[top, left])
+    lower = values[bottom, left] + across * (values[bottom, right] - values[bottom, left])
     return upper + down * (lower - upper)

@@ -57,7 +57,7 @@ def load_terrain(path: Path, lat: Floats, lon: Floats) -> Terrain:
     warnings = [f"{path.name}: {finding}" for finding in _mend(heights)]
     if missing := np.count_nonzero(np.isnan(ground_m)):
         warnings.append(
-            f"{path.name}: it has no data under {missing:,} of {len(lat):,} stations and testpoints."
+            f"{path.name}: no data lies under {missing:,} of {len(lat):,} stations and testpoints."
         )
     columns, rows = columns - window.col_off - 0.5, rows - window.row_off - 0.5
     relief = Relief(heights, columns, rows, west, south, spacing)

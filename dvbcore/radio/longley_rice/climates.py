@@ -22,7 +22,7 @@ class FrequencyGain(NamedTuple):
 
 
 class ClimateCurves(NamedTuple):
-    """Beyond `ducting_deviate`, the spread of strong signals tends to `ducting_factor` of itself."""
+    """Beyond `ducting_deviate`, the spread of strong signals nears `ducting_factor` of itself."""
 
     median: Curve
     fading: Curve

@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 
 from dvbcore.arrays import Floats
-from dvbcore.errors import some_of
+from dvbcore.errors import InputError, some_of
 from dvbcore.model.propagation import Propagation
 from dvbcore.radio.longley_rice.inputs import conditions_of, sited_height
 from dvbcore.radio.longley_rice.loss import DOUBTS
@@ -47,9 +47,9 @@ class AreaMode(_LongleyRice):
     def __init__(self, paths: Paths, settings: Propagation) -> None:
         super().__init__(paths, settings)
         if settings.terrain_name:
-            self.warnings.append(
-                f"The terrain model {settings.terrain_name} is not at hand, so these fields are "
-                "from Longley-Rice's area mode. Build again with the terrain to take in its hills."
+            raise InputError(
+                f"propagation.terrain_name is {settings.terrain_name!r}, but terrain is not "
+                "kept with a network. Build again with it, or remove the key to use area mode."
             )
 
     def predict(self, station: int) -> tuple[Floats, np.ndarray]:

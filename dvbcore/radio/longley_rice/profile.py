@@ -1,6 +1,11 @@
-"""A path's geometry, read from its profile: evenly spaced ground heights, transmitter first."""
+"""A path's geometry, read from its profile: evenly spaced ground heights, transmitter first.
+
+Indices in the hottest loops are unsigned, which spares a test for wrapping round at each.
+"""
 
 import math
+
+import numpy as np
 
 from dvbcore.arrays import Floats
 from dvbcore.compiled import inner_kernel, vector_kernel
@@ -27,7 +32,8 @@ def link_over(
 ) -> Link:
     steps = len(ground) - 1
     length, margin = steps * step, int(0.1 * steps)
-    refractivity = sea_level_refractivity * math.exp(-_mean(ground, margin, steps - margin) / 9460)
+    central = ground[margin : steps - margin + 1]
+    refractivity = sea_level_refractivity * math.exp(-_sums(central)[0] / len(central) / 9460)
     radius = effective_earth_radius(refractivity)
     first, second = _horizons(ground, step, transmitter_height, receiver_height, radius)
     # The ground at the foot of each mast is left out of every fit.
@@ -51,11 +57,13 @@ def link_over(
 
 
 @vector_kernel
-def _mean(values: Floats, first: int, last: int) -> float:
-    total = 0.0
-    for value in values[first : last + 1]:
-        total += value
-    return total / (last - first + 1)
+def _sums(values: Floats) -> tuple[float, float]:
+    """The sum of the values, and of each times its index."""
+    total = moment = 0.0
+    for index in range(len(values)):
+        total += values[index]
+        moment += values[index] * np.int32(index)
+    return total, moment
 
 
 @inner_kernel
@@ -71,8 +79,8 @@ def _horizons(
     first_horizon = second_horizon = length
     # Summed step by step: the fits round these to whole steps, so their last bits matter.
     gone, left = 0.0, length
-    for height in ground[1:steps]:
-        gone, left = gone + step, left - step
+    for index in range(1, steps):
+        height, gone, left = ground[index], gone + step, left - step
         if height - first_top > (first_angle + droop * gone) * gone:
             first_angle, first_horizon = (height - first_top) / gone - droop * gone, gone
         if height - second_top > (second_angle + droop * left) * left:
@@ -110,12 +118,10 @@ def _fitted_line(heights: Floats, start: float, stop: float) -> tuple[float, flo
     if last <= first:
         first, last = max(first - 1, 0), min(last + 1, steps)
     span, centre = last - first, (first + last) / 2
-    # The two outer points count half.
-    total = (heights[first] + heights[last]) / 2
-    moment = (heights[last] - heights[first]) * span / 4
-    for index in range(first + 1, last):
-        total += heights[index]
-        moment += heights[index] * (index - centre)
+    total, moment = _sums(heights[first : last + 1])
+    # The two outer points count half, and the moment is taken about the centre.
+    total -= (heights[first] + heights[last]) / 2
+    moment -= (heights[last] + total) * span / 2
     slope = 12 * moment / (span * (span**2 + 2))
     return total / span - slope * centre, total / span + slope * (steps - centre)
 
@@ -131,8 +137,9 @@ def _roughness(ground: Floats, start: float, stop: float, scratch: Floats) -> fl
     stride = (stop - start) / last
     for index in range(len(samples)):
         place = start + index * stride
-        below = min(int(place), len(ground) - 2)
-        samples[index] = ground[below] + (place - below) * (ground[below + 1] - ground[below])
+        below = np.uint32(min(int(place), len(ground) - 2))
+        above = np.uint32(below + 1)
+        samples[index] = ground[below] + (place - below) * (ground[above] - ground[below])
     first_fit, last_fit = _fitted_line(samples, 0.0, float(last))
     slope = (last_fit - first_fit) / last
     for index in range(len(samples)):
@@ -142,7 +149,7 @@ def _roughness(ground: Floats, start: float, stop: float, scratch: Floats) -> fl
 
 @inner_kernel
 def _ranked(values: Floats, rank: int) -> float:
-    """The value that sorting would put at `rank`. Reorders `values`, with no branch to mispredict."""
+    """The value that sorting would put at `rank`. Reorders `values`, in a loop with no branch."""
     low, high = 0, len(values) - 1
     while low < high:
         middle = (low + high) // 2
@@ -150,9 +157,9 @@ def _ranked(values: Floats, rank: int) -> float:
         values[middle] = values[high]
         split, equal = low, 0
         for index in range(low, high):
-            value = values[index]
-            values[index] = values[split]
-            values[split] = value
+            here, there = np.uint64(index), np.uint64(split)
+            value = values[here]
+            values[here], values[there] = values[there], value
             split += value < pivot
             equal += value == pivot
         values[high] = values[split]

@@ -44,7 +44,7 @@ def sweep_terrain(
     for path in range(len(lengths)):
         ground = profile[: steps[path] + 1]
         on_terrain = sample_profile(relief, station, testpoints[path], ground)
-        # A terrain model rounds off the summits on which masts stand.
+        # A terrain model rounds off the summits on which masts stand, so a mast makes up for it.
         mast = heights[0] + (site_height - ground[0] if site_height > ground[0] else 0.0)
         step = lengths[path] / steps[path]
         link = link_over(ground, step, mast, heights[1], refractivity, scratch)
