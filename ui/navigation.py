@@ -29,9 +29,6 @@ GROUPS = {
     },
     "Keep": {"report": ("Report", "description"), "workspace": ("Workspace", "folder_open")},
 }
-GROUPS = {
-    g: {n: p for n, p in ps.items() if (_FOLDER / f"{n}.py").exists()} for g, ps in GROUPS.items()
-}  # CRUTCH
 PAGES = {name: page for pages in GROUPS.values() for name, page in pages.items()}
 
 

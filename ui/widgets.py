@@ -12,6 +12,7 @@ from streamlit.runtime.uploaded_file_manager import UploadedFile
 from dvbcore.errors import InputError
 from dvbcore.model.uncertainty import UNIT_SIGNS, Uncertainty
 from ui import state
+from ui.navigation import page_for
 
 _NEWS = "news"
 _PUNCTUATION = re.compile(r"([!-/:-@\[-`{-~])")
@@ -121,16 +122,11 @@ def other_plan_picker(label: str = "Compared with", *, key: str = "other plan") 
 
 def page_link(page: str, label: str, icon: str = ":material/arrow_forward:") -> None:
     """A link to a page, by its file's name without `.py`."""
-    from ui.navigation import PAGES, page_for
-
-    if page in PAGES:
-        st.page_link(page_for(page), label=label, icon=icon, query_params=state.link_parameters())
+    st.page_link(page_for(page), label=label, icon=icon, query_params=state.link_parameters())
 
 
 def go_to(page: str) -> None:
     """Switch to a page, by its file's name without `.py`."""
-    from ui.navigation import page_for
-
     st.switch_page(page_for(page), query_params=state.link_parameters())
 
 

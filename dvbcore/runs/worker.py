@@ -16,7 +16,7 @@ LOG = "worker.log"
 
 _POLL_SECONDS = 0.1
 _TICKET_WAIT_SECONDS = 30
-_HOSTED_NICENESS = 10
+_HOSTED_NICENESS = 5
 
 
 def launch(run_folder: Path, config: ServerConfig) -> None:

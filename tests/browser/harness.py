@@ -164,13 +164,13 @@ class Dashboard:
         self.page.reload()
         self._wait_for_frame()
 
-    def go(self, title):
+    def go(self, title, quiet_ms=300):
         """Switch page by its title in the sidebar."""
         self.sidebar.get_by_role("link").filter(
             has=self.page.get_by_text(title, exact=True)
         ).click()
         expect(self.page).to_have_title(f"{title} · dvbplan")
-        self.idle()
+        self.idle(quiet_ms)
 
     def idle(self, quiet_ms=300):
         self.page.evaluate("window.quietSince = 0")

@@ -1,0 +1,92 @@
+"""How soon the first page answers, and how a hosted server's pages answer while visitors solve.
+
+python -m benchmarks.hosting_load [--visitors 5] [--rounds 3]
+
+The browsers run on the same cores as the server, so real visitors wait less than this.
+"""
+
+import argparse
+import statistics
+import tempfile
+import time
+from pathlib import Path
+from typing import Any
+
+from dvbcore.runs import queue
+from tests.browser.harness import Dashboard, Server, chromium
+from tests.runs.searches import wait_until
+
+PAGES = ("Network", "Uncertainty", "Coverage map", "Workspace", "Optimise and compare")
+_QUIET_MS = 300
+
+
+def first_page(browser: Any, workspace: Path) -> tuple[float, float, float]:
+    """Seconds to listen; then from opening the page to its first figure, and to its whole answer."""
+    began = time.monotonic()
+    with Server(workspace) as server:
+        listening = time.monotonic() - began
+        tab = Dashboard(browser, server)
+        began = time.monotonic()
+        tab.page.goto(server.url)
+        tab.see("people, with")
+        first_figure = time.monotonic() - began
+        tab.see("people, and")
+        answered = time.monotonic() - began
+        tab.wait_for_runs()
+        tab.close()
+    return listening, first_figure, answered
+
+
+def page_seconds(tabs: list[Dashboard], rounds: int) -> dict[str, list[float]]:
+    """From a click in the sidebar until the page is whole."""
+    seconds: dict[str, list[float]] = {title: [] for title in PAGES}
+    for _ in range(rounds):
+        for tab in tabs:
+            for title in PAGES:
+                began = time.monotonic()
+                tab.go(title, quiet_ms=_QUIET_MS)
+                seconds[title].append(time.monotonic() - began - _QUIET_MS / 1000)
+    return seconds
+
+
+def hosted(browser: Any, folder: Path, visitors: int, rounds: int) -> None:
+    with Server(folder, DVBPLAN_HOSTED="1", DVBPLAN_MAX_RUN_SECONDS="3600") as server:
+        tabs = [Dashboard.visit(browser, server, "optimise") for _ in range(visitors)]
+        page_seconds(tabs, 1)  # Each browser fetches the pages' scripts once.
+        idle = page_seconds(tabs, rounds)
+        for tab in tabs:
+            tab.fill("Seconds for each", 3600)
+            tab.click("Optimise")
+        wait_until(lambda: len(queue.tickets(folder / "queue")) == visitors, "every run to queue")
+        tabs[0].see("best plan so far")
+        busy = page_seconds(tabs, rounds)
+        print(f"\n| page | median, nobody solving | median, {visitors} solving | slowest |")
+        print("|---|---|---|---|")
+        for title in PAGES:
+            times = (
+                statistics.median(idle[title]),
+                statistics.median(busy[title]),
+                max(busy[title]),
+            )
+            print(f"| {title} | " + " | ".join(f"{t:.2f} s" for t in times) + " |")
+        print(f"\nTracebacks in the server's log: {server.log.count('Traceback')}")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--visitors", type=int, default=5)
+    parser.add_argument("--rounds", type=int, default=3)
+    arguments = parser.parse_args()
+    with tempfile.TemporaryDirectory() as scratch, chromium() as browser:
+        folder = Path(scratch).resolve()
+        first_page(browser, folder / "compiling")
+        print("| warm start | server listens | first figure | whole answer |\n|---|---|---|---|")
+        for case in ("empty workspace", "second start"):
+            times = first_page(browser, folder / "local")
+            print(f"| {case} | " + " | ".join(f"{t:.1f} s" for t in times) + " |")
+        if arguments.visitors:
+            hosted(browser, folder / "hosted", arguments.visitors, arguments.rounds)
+
+
+if __name__ == "__main__":
+    main()
