@@ -17,14 +17,15 @@ from dvbcore.milp.reduction import Reduction
 OPEN, LOST, SAFE = 0, 1, 2
 # Margins are given this share of their terms, so that rounding never bans a level wrongly.
 _ROUNDING = 1e-11
+# Old bans stay valid as ranges narrow. They are found again once this share of the margin is gone.
+_LEEWAY = 0.05
 
 
 class Bans(NamedTuple):
     """Testpoint t has `count[t]` bans, stored from the index of its first link.
 
-    Ban b loses it when `station[b]` is at a level in `begin[b]:end[b]`, and adds `charge[b]` to
-    `loss` at those levels. The charge is the testpoint's weight, times the share of it that the
-    other stations keep at their levels in the last LP; `below[s, l]` is that LP's mass under l.
+    Ban b loses it when `station[b]` is at a level in `begin[b]:end[b]`. `loss[s, l]` is the weight
+    that station s at level l loses in this way.
     """
 
     low: Ints
@@ -33,13 +34,12 @@ class Bans(NamedTuple):
     high_kw: Floats
     weight: Floats
     fate: Ints
+    leeway: Floats
     count: Ints
     station: Ints
     begin: Ints
     end: Ints
-    charge: Floats
     loss: Floats
-    below: Floats
 
 
 @inner_kernel
@@ -100,13 +100,17 @@ def _find_bans(net: Reduction, bans: Bans, t: int, work: Scratch) -> None:
         return
     links, begin, offset = net.links, net.links.start[t], net.links.window_start[t]
     first, last = links.first[offset + best], links.last[offset + best]
-    at_risk = 0.0
+    at_risk, floor = 0.0, net.bulk[offset + best] - net.delta
     for j in range(links.start[t + 1] - begin):
         s, gain = links.station[begin + j], links.gain[begin + j]
         helps = gain * net.profile.useful[work.place[j]]
         harms = gain * net.profile.interfering[work.place[j]] * net.delta
         swing = (bans.high_kw[s] - bans.low_kw[s]) * (helps if first <= j < last else harms)
         at_risk += swing
+        if first <= j < last:
+            floor += gain * bans.low_kw[s] * net.profile.useful[0]
+        else:
+            floor -= gain * bans.high_kw[s] * net.profile.interfering[0] * net.delta
         if swing <= work.ceiling[best]:
             continue
         useful_slack = other_slack = -1.0
@@ -124,46 +128,48 @@ def _find_bans(net: Reduction, bans: Bans, t: int, work: Scratch) -> None:
             b = begin + bans.count[t]
             bans.station[b], bans.begin[b], bans.end[b] = s, low, high + 1
             bans.count[t] += 1
-    # A margin this wide outlasts any powers in range, even if all signals fade at once.
-    if net.profile.head + net.profile.tail == 0:
-        safe = at_risk <= work.ceiling[best]
-    else:
-        safe = at_risk == 0 or 4 * at_risk <= work.ceiling[best]
-    if safe:
+    bans.leeway[t] = _LEEWAY * work.ceiling[best]
+    if floor >= 0 or at_risk == 0:
         bans.fate[t] = SAFE
 
 
 @inner_kernel
-def _post(bans: Bans, begin: int, count: int, sign: float) -> None:
+def _post(bans: Bans, begin: int, count: int, weight: float) -> None:
     for b in range(begin, begin + count):
         for level in range(bans.begin[b], bans.end[b]):
-            bans.loss[bans.station[b], level] += sign * bans.charge[b]
+            bans.loss[bans.station[b], level] += weight
 
 
 @inner_kernel
-def _charge(bans: Bans, t: int, begin: int) -> None:
-    most = second = 0.0
-    for b in range(begin, begin + bans.count[t]):
-        s = bans.station[b]
-        mass = bans.below[s, bans.end[b]] - bans.below[s, bans.begin[b]]
-        bans.charge[b] = mass
-        most, second = max(most, mass), max(second, min(most, mass))
-    for b in range(begin, begin + bans.count[t]):
-        bans.charge[b] = bans.weight[t] * (1.0 - (second if bans.charge[b] == most else most))
+def _refresh(net: Reduction, bans: Bans, t: int, work: Scratch) -> None:
+    _post(bans, net.links.start[t], bans.count[t], -bans.weight[t])
+    bans.count[t] = 0
+    _find_bans(net, bans, t, work)
+    _post(bans, net.links.start[t], bans.count[t], bans.weight[t])
 
 
 @inner_kernel
-def update(net: Reduction, bans: Bans, testpoints: Ints, work: Scratch, search: bool) -> None:
-    """Charge these testpoints' bans afresh, after finding them again if `search` is set."""
-    for t in testpoints:
+def find_all(net: Reduction, bans: Bans, work: Scratch) -> None:
+    for t in range(len(bans.fate)):
         if bans.fate[t] == OPEN:
-            begin = net.links.start[t]
-            _post(bans, begin, bans.count[t], -1.0)
-            if search:
-                bans.count[t] = 0
-                _find_bans(net, bans, t, work)
-            _charge(bans, t, begin)
-            _post(bans, begin, bans.count[t], 1.0)
+            _refresh(net, bans, t, work)
+
+
+@inner_kernel
+def narrow(net: Reduction, bans: Bans, s: int, low: int, high: int, work: Scratch) -> None:
+    """Narrow one station's range, and update the testpoints that feel it."""
+    low_kw, high_kw = net.power_kw[s, low], net.power_kw[s, high]
+    swing_kw = max(bans.high_kw[s] - high_kw, net.delta * (low_kw - bans.low_kw[s]))
+    bans.low[s], bans.high[s], bans.low_kw[s], bans.high_kw[s] = low, high, low_kw, high_kw
+    for at in range(net.heard_start[s], net.heard_start[s + 1]):
+        t = net.heard[at]
+        if bans.fate[t] == OPEN:
+            bans.leeway[t] -= swing_kw * net.heard_gain[at]
+            stale = bans.leeway[t] <= 0
+            for b in range(net.links.start[t], net.links.start[t] + bans.count[t]):
+                stale |= bans.station[b] == s
+            if stale:
+                _refresh(net, bans, t, work)
 
 
 @inner_kernel

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dvbcore.arrays import Bools, Floats, Ints
+from dvbcore.milp.program import Program
 
 
 class Window(NamedTuple):
@@ -56,3 +57,10 @@ class BigMData:
         """What each signal takes from the margin in each band, for each unit of power."""
         weights = self.weights(window)[:, None]
         return weights * (1 - np.where(weights > 0, self.useful, self.interfering))
+
+
+def build_program(data: BigMData) -> Program:
+    """For a child process to call, so that only the child pays for importing Pyomo."""
+    from dvbcore.milp.big_m import big_m_program
+
+    return big_m_program(data)

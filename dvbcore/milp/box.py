@@ -6,7 +6,7 @@ import numpy as np
 
 from dvbcore.arrays import Bools, Floats, Ints
 from dvbcore.coverage.adversary import scratch_for
-from dvbcore.milp.bans import LOST, Bans, unavoidable_loss, update
+from dvbcore.milp.bans import LOST, Bans, find_all, narrow, unavoidable_loss
 from dvbcore.milp.reduction import Reduction
 from dvbcore.search.problem import CAP_TOLERANCE, Problem
 
@@ -24,15 +24,13 @@ class Box:
             *(low, high, low_kw, high_kw),
             weight=np.array(weight, dtype=float),
             fate=np.zeros(len(weight), np.int8),
+            leeway=np.zeros(len(weight)),
             count=np.zeros(len(weight), np.int64),
             station=station,
             begin=begin,
             end=end,
-            charge=np.zeros(len(station)),
             loss=np.zeros((stations, levels)),
-            below=np.zeros((stations, levels + 1)),
         )
-        self._everyone = np.arange(len(weight))
         self._levels = np.arange(levels)
         # Merged windows can outnumber the strong signals by one.
         self._work = scratch_for(net.profile)._replace(ceiling=np.zeros(stations + 1))
@@ -70,36 +68,25 @@ class Box:
         """Move to other ranges, given fates from a box that holds them. False if over the cap."""
         bans = self.bans
         bans.low[:], bans.high[:], bans.fate[:] = low, high, fate
-        bans.count[:], bans.loss[:], bans.below[:] = 0, 0.0, 0.0
+        bans.count[:], bans.loss[:] = 0, 0.0
         bans.low_kw[:] = self.problem.erp_kw(bans.low)
         if not self.problem.fits_cap(bans.low_kw):
             return False
-        self._keep_cap()
+        if np.isfinite(self.problem.cap_kw):
+            bans.high[:] = self._affordable()
         bans.high_kw[:] = self.problem.erp_kw(bans.high)
-        update(self.net, bans, self._everyone, self._work, True)
+        find_all(self.net, bans, self._work)
         return True
 
     def fix(self, s: int, level: int) -> None:
-        bans, net = self.bans, self.net
-        bans.low[s] = bans.high[s] = level
-        bans.low_kw[s] = bans.high_kw[s] = net.power_kw[s, level]
-        touched = net.heard[net.heard_start[s] : net.heard_start[s + 1]]
-        if self._keep_cap():
-            bans.high_kw[:], touched = self.problem.erp_kw(bans.high), self._everyone
-        update(net, bans, touched, self._work, True)
+        narrow(self.net, self.bans, s, level, level, self._work)
+        if np.isfinite(self.problem.cap_kw):
+            high = self._affordable()
+            for other in np.flatnonzero(high < self.high).tolist():
+                narrow(self.net, self.bans, other, self.low[other], high[other], self._work)
 
-    def expect(self, mass: Floats) -> None:
-        """Charge the bans as if each station took its levels in these shares."""
-        self.bans.below[:, 1:] = np.cumsum(mass, axis=1)
-        update(self.net, self.bans, self._everyone, self._work, False)
-
-    def _keep_cap(self) -> bool:
-        """Drop the levels that the cap no longer leaves room for, and say if there were any."""
-        if np.isinf(self.problem.cap_kw):
-            return False
+    def _affordable(self) -> Ints:
+        """The highest levels that the cap still leaves room for."""
         least = self.bans.low_kw
         room = self.problem.cap_kw * (1 + CAP_TOLERANCE) - (least.sum() - least)
-        fits = np.maximum((self.net.power_kw <= room[:, None]).sum(axis=1) - 1, self.low)
-        dropped = bool((fits < self.high).any())
-        np.minimum(self.high, fits, out=self.high)
-        return dropped
+        return np.clip((self.net.power_kw <= room[:, None]).sum(axis=1) - 1, self.low, self.high)

@@ -1,7 +1,7 @@
 """The one adapter to HiGHS, in this process. It imports little, so that a child starts quickly."""
 
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import Any
 
 import highspy
 import numpy as np
@@ -28,19 +28,14 @@ _LEAN = {
 }
 
 
-class LinearAnswer(NamedTuple):
-    values: Floats
-    row_prices: Floats
-
-
-def solve_linear(program: Program, seconds: float) -> LinearAnswer | None:
-    """The optimum of the linear relaxation, or None if it was not reached."""
-    # A new solver each time: an old one counts its earlier runs against the time limit.
-    solver = _loaded(program, {"time_limit": seconds, "presolve": "off", "solver": "simplex"})
+def row_prices(program: Program, iterations: int) -> Floats | None:
+    """The dual optimum of a linear programme, or None if it was not reached."""
+    # A new solver each time: an old one counts its earlier runs against its limits.
+    options = {"simplex_iteration_limit": iterations, "presolve": "off", "solver": "simplex"}
+    solver = _loaded(program, options)
     if solver is None or _run(solver) != _STATUS.kOptimal:
         return None
-    solution = solver.getSolution()
-    return LinearAnswer(np.array(solution.col_value), np.array(solution.row_dual))
+    return np.array(solver.getSolution().row_dual)
 
 
 def solve_integer(

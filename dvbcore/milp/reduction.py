@@ -18,7 +18,9 @@ class Reduction(NamedTuple):
 
     Weak interferers are dropped. Weak useful signals are a window's `bulk`, at full power and in
     the kindest band, which leaves the worst places of the profile to the strong signals.
-    Station s is strong at the testpoints `heard[heard_start[s]:heard_start[s + 1]]`.
+    Station s is strong at the testpoints `heard[heard_start[s]:heard_start[s + 1]]`, and
+    `heard_gain` goes with `heard`. A station's `influence` is its share of the signal at full
+    power, averaged over the people.
     """
 
     links: Links
@@ -28,6 +30,8 @@ class Reduction(NamedTuple):
     power_kw: Floats
     heard_start: Ints
     heard: Ints
+    heard_gain: Floats
+    influence: Floats
 
 
 def reduce(problem: Problem) -> Reduction:
@@ -44,6 +48,7 @@ def reduce(problem: Problem) -> Reduction:
 
     station = station[: start[-1]]
     testpoint = np.repeat(np.arange(testpoints), np.diff(start))
+    by_station = np.argsort(station, kind="stable")
     return Reduction(
         links._replace(station=station, gain=gain[: start[-1]]),
         bulk * problem.profile.useful[-1],
@@ -51,8 +56,17 @@ def reduce(problem: Problem) -> Reduction:
         problem.delta,
         problem.power_kw,
         np.concatenate([[0], np.cumsum(np.bincount(station, minlength=stations))]),
-        testpoint[np.argsort(station, kind="stable")],
+        testpoint[by_station],
+        gain[by_station],
+        _influence(problem, testpoint, station, gain[: start[-1]]),
     )
+
+
+def _influence(problem: Problem, testpoint: Ints, station: Ints, gain: Floats) -> Floats:
+    signal = gain * problem.erp_kw(problem.highest)[station]
+    share = signal / (1.0 + np.bincount(testpoint, signal)[testpoint])
+    people = np.bincount(station, share * problem.weight[testpoint], len(problem.power_kw))
+    return np.maximum(people / problem.weight.sum(), 1e-12)
 
 
 def _worst_places(profile: Profile, count: int) -> Profile:

@@ -10,24 +10,23 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dvbcore.arrays import Floats, Ints
+from dvbcore.arrays import Bools, Floats, Ints
 from dvbcore.milp.box import Box
-from dvbcore.milp.highs import solve_linear
+from dvbcore.milp.highs import row_prices
 from dvbcore.milp.program import Program, Rows, at_most, stacked
 
 MOST_ROWS = 600
-_SECONDS = 1.0
+_ITERATIONS = 20_000
 
 
 class Relaxed(NamedTuple):
     """`value` is a valid ceiling, for it is summed from dual prices and not taken on trust.
 
-    `mass` is y, and `reduced_cost` the least that the value falls by when a level is fixed.
-    `cap_price` is the value of one more kW.
+    `reduced_cost[s, l]` is the least that it falls by when that level is fixed, and `cap_price` is
+    the value of one more kW.
     """
 
     value: float
-    mass: Floats
     reduced_cost: Floats
     cap_price: float
 
@@ -45,25 +44,24 @@ def relax(box: Box) -> Relaxed:
 
     # Only the stations in a row need columns: the others simply take their cheapest level.
     capped = np.isfinite(box.problem.cap_kw)
-    columns = allowed & (capped | np.isin(np.arange(len(loss)), bans.station[ban[has_row]]))[:, None]
-    cap_price, values = 0.0, None
+    columns = (
+        allowed & (capped | np.isin(np.arange(len(loss)), bans.station[ban[has_row]]))[:, None]
+    )
+    cap_price = 0.0
     if columns.any():
         weight, sizes = bans.weight[heaviest[has_x]], counts[has_x]
         scale = max(float(share.max(initial=0.0)), 1e-300)
         program = _program(box, columns, ban[has_row], sizes, weight / scale, loss / scale)
-        if answer := solve_linear(program, _SECONDS):
-            values, prices = answer.values, np.abs(answer.row_prices) * scale
+        if (prices := row_prices(program, _ITERATIONS)) is not None:
+            prices = np.abs(prices) * scale
             share[has_row] = _within_weights(prices[: sizes.sum()], sizes, weight)
             cap_price = float(prices[-1]) / _cap_unit(box) if capped else 0.0
         loss += _losses(box, ban[has_row], share[has_row])
 
     loss = np.where(allowed, loss + cap_price * box.net.power_kw, np.inf)
     least = loss.min(axis=1, keepdims=True)
-    mass = (loss == least) / (loss == least).sum(axis=1, keepdims=True)
-    if values is not None:
-        mass[columns] = values[: columns.sum()]
     value = box.reach - least.sum() + (cap_price * box.problem.cap_kw if capped else 0.0)
-    return Relaxed(float(value), mass, loss - least, cap_price)
+    return Relaxed(float(value), loss - least, cap_price)
 
 
 def _runs(begin: Ints, lengths: Ints) -> Ints:
@@ -90,7 +88,7 @@ def _cap_unit(box: Box) -> float:
 
 
 def _program(
-    box: Box, columns: np.ndarray, ban: Ints, sizes: Ints, weight: Floats, loss: Floats
+    box: Box, columns: Bools, ban: Ints, sizes: Ints, weight: Floats, loss: Floats
 ) -> Program:
     bans, y_count, x_count = box.bans, int(columns.sum()), len(weight)
     column_of = np.cumsum(columns).reshape(columns.shape) - 1

@@ -1,0 +1,75 @@
+"""Steps 1 to 13 of Algorithm 1: the relaxations, and the plans that are drawn from them."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from dvbcore.arrays import Ints
+from dvbcore.milp.box import Box
+from dvbcore.milp.fixing import Pricing, estimated_losses, fix_all, solved_losses
+from dvbcore.milp.neighbourhood import Judged, best_so_far, judge
+from dvbcore.milp.reduction import reduce
+from dvbcore.milp.relaxation import relax
+from dvbcore.milp.worth import report_ceiling
+from dvbcore.search.matheuristic.attractiveness import Attractiveness
+from dvbcore.search.matheuristic.deterministic import deterministic
+from dvbcore.search.monitor import Monitor
+
+# Up to this many (station, level, testpoint) triples, each pair's relaxation is really solved.
+MOST_LITERAL_TRIPLES = 10_000
+
+
+class Construction:
+    def __init__(self, monitor: Monitor, rng: np.random.Generator) -> None:
+        self._monitor, self._rng = monitor, rng
+        problem, self._settings = monitor.problem, monitor.options.matheuristic
+        self._literal = problem.power_kw.size * len(problem.weight) <= MOST_LITERAL_TRIPLES
+        net = reduce(problem)
+        robust = Box(problem, net, problem.weight)
+        relaxed = relax(robust)
+        report_ceiling(monitor, relaxed.value)
+        losses = np.zeros(problem.power_kw.shape)
+        if self._settings.lp_guidance:
+            for s, allowed in enumerate(robust.allowed):
+                levels = np.flatnonzero(allowed)
+                if self._literal and not monitor.interrupted():
+                    losses[s, levels] = solved_losses(robust, s, levels)
+                else:
+                    losses[s, levels] = estimated_losses(robust, relaxed, s, levels)
+        self._measure = Attractiveness(
+            losses,
+            relaxed.value,
+            net.influence,
+            problem.instance.total_population,
+            self._settings.alpha,
+        )
+        self._deterministic = Box(problem, deterministic(problem, net), problem.weight)
+
+    def cycle(self, out_of_time: Callable[[], bool]) -> list[Judged]:
+        """Build γ plans and update τ. Fewer come back if time ran out."""
+        plans: list[Judged] = []
+        while len(plans) < self._settings.gamma:
+            levels = self._build(out_of_time)
+            if levels is None:
+                return plans
+            plans.append(judge(self._monitor, levels))
+        if self._settings.tau_update:
+            self._measure.update(plans, best_so_far(self._monitor))
+        self._monitor.count_iteration()
+        return plans
+
+    def _build(self, out_of_time: Callable[[], bool]) -> Ints | None:
+        if out_of_time():
+            return None
+        if self._settings.lp_guidance:
+            box = self._deterministic.copy()
+            levels = fix_all(box, self._draw, self._rng, out_of_time, literal=self._literal)
+            return None if levels is None else box.problem.within_cap(levels)
+        problem = self._monitor.problem
+        choices = map(np.arange, problem.lowest, problem.highest + 1)
+        drawn = [self._draw(Pricing(s, c, np.zeros(len(c)))) for s, c in enumerate(choices)]
+        return problem.within_cap(np.array(drawn))
+
+    def _draw(self, pricing: Pricing) -> int:
+        odds = self._measure.log_odds(pricing)
+        return int(pricing.levels[np.argmax(odds + self._rng.gumbel(size=len(odds)))])
