@@ -21,7 +21,7 @@ _QUIET_MS = 300
 
 
 def first_page(browser: Any, workspace: Path) -> tuple[float, float, float]:
-    """Seconds to listen; then from opening the page to its first figure, and to its whole answer."""
+    """Seconds to listen; then from opening the page to a first figure and to the answer."""
     began = time.monotonic()
     with Server(workspace) as server:
         listening = time.monotonic() - began

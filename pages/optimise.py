@@ -40,9 +40,10 @@ def headline(run: Run | None) -> None:
 
 def curves(run: Run | None) -> None:
     headline(run)
-    seconds = (comparison_of(run).entries[0].options if run else choices.options).time_limit
+    options = comparison_of(run).entries[0].options if run else choices.options
+    seconds = 0 if options.iterations else options.seconds
     full_power = evaluate(instance, uncertainty=run.request.uncertainty if run else None)
-    figure = convergence(results_of(run) if run else {}, full_power.percent, seconds or 0)
+    figure = convergence(results_of(run) if run else {}, full_power.percent, seconds)
     st.plotly_chart(figure, key="convergence", config={"displayModeBar": False})
 
 

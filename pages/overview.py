@@ -66,7 +66,7 @@ def protection(found: Findings) -> None:
             else ": here, planning for fading did no better."
         )
     )
-    st.caption(f"The fading allowed for: {instance.uncertainty.describe()}")
+    st.caption(f"This is the fading allowed for. {instance.uncertainty.describe()}")
 
 
 def answer(run: Run | None) -> None:
@@ -110,10 +110,11 @@ else:
     running.watch(run, answer)
 
 st.caption(
-    f"A first look: {first_look.seconds_each(instance):g} s of search for each plan, over "
-    f"{len(instance.stations):,} stations and {people(instance.total_population)} people. A longer "
-    "search may find more. Receivers are taken as omnidirectional, and the guard interval as a "
-    "hard edge."
+    f"This is a first look, from a short search over {len(instance.stations):,} stations and "
+    f"{people(instance.total_population)} people. A longer one may find more. The current plan, "
+    f"“{plain(state.current_plan_name())}”, covers "
+    f"{percent(evaluate(instance, state.current_plan()).percent)}. Receivers are taken as "
+    "omnidirectional, and the guard interval as a hard edge."
 )
 with st.container(horizontal=True):
     widgets.page_link("optimise", "Search for longer")

@@ -31,15 +31,14 @@ def start(
     params: Mapping[str, Any],
     *,
     files: Mapping[str, bytes] | None = None,
-    scheduler: str | None = None,
 ) -> Run:
     """Queue a job on the current network and bands. `params` must be JSON.
 
-    The job finds `files` in `context.inputs`. A hosted server ignores `scheduler`.
+    The job finds `files` in `context.inputs`.
     """
     network = None if kind in _KINDS_WITHOUT_NETWORK else state.network()
     bring_forward(None)
-    return state.workspace().start_run(kind, title, params, network, files, scheduler)
+    return state.workspace().start_run(kind, title, params, network, files)
 
 
 def runs(kind: str) -> list[Run]:

@@ -11,6 +11,7 @@ from streamlit.runtime.uploaded_file_manager import UploadedFile
 
 from dvbcore.errors import InputError
 from dvbcore.model.uncertainty import UNIT_SIGNS, Uncertainty
+from dvbcore.runs.config import server_config
 from ui import state
 from ui.navigation import page_for
 
@@ -29,7 +30,11 @@ def plain(text: object) -> str:
 
 
 def show_error(error: InputError | str) -> None:
-    st.error("  \n".join(map(plain, str(error).splitlines())), icon=":material/error:")
+    text = str(error)
+    with contextlib.suppress(InputError):  # The error may be a bad setting of the server's.
+        if (config := server_config()).hosted:
+            text = text.replace(str(config.root), "…")
+    st.error("  \n".join(map(plain, text.splitlines())), icon=":material/error:")
 
 
 @contextlib.contextmanager

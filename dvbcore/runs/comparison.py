@@ -1,18 +1,22 @@
 """The `solve` job: several methods, one after another, so that none competes for the cores."""
 
 import contextlib
-from dataclasses import dataclass
+import dataclasses
+import threading
+import time
 from typing import Any
 
 from dvbcore.errors import InputError
 from dvbcore.files.plans import plan_document, result_from_document
 from dvbcore.model.options import SolveOptions
 from dvbcore.model.plan import Plan
-from dvbcore.model.result import Progress, Result
+from dvbcore.model.result import Progress, Result, TracePoint
 from dvbcore.model.settings import Settings
 from dvbcore.runs.jobs import JobContext
 from dvbcore.runs.records import StorageError, read_as
 from dvbcore.runs.run import Run
+
+_TICK_SECONDS = 0.7
 
 
 class Entry(Settings):
@@ -46,7 +50,7 @@ class Comparison(Settings):
     first_look: bool = False
 
 
-@dataclass(frozen=True)
+@dataclasses.dataclass(frozen=True)
 class Outcome:
     """An entry's best plan so far, if it has one, and what went wrong, if anything did."""
 
@@ -106,20 +110,44 @@ def _solve_entry(
 ) -> None:
     from dvbcore.solving import solve
 
-    entry, count = comparison.entries[number - 1], len(comparison.entries)
-    options = entry.options.replace(threads=context.threads)
-
-    def on_progress(progress: Progress) -> None:
-        if progress.best is None:
-            context.report(progress.message, (number - 1) / count)
-            return
-        share = min(1.0, progress.best.seconds / options.seconds)
-        context.report(f"{entry.name}: {progress.message}", (number - 1 + share) / count)
-        # The disk may have room again by the end, so the search goes on.
-        with contextlib.suppress(StorageError):
-            context.write_json(result_file(number), plan_document(progress.best))
-
+    options = comparison.entries[number - 1].options.replace(threads=context.threads)
+    live = _Live(context, comparison, number)
     result = solve(
-        context.instance, options, start=start, on_progress=on_progress, cancelled=context.cancelled
+        context.instance, options, start=start, on_progress=live.hear, cancelled=live.poll
     )
     context.write_json(result_file(number), plan_document(result))
+
+
+class _Live:
+    """Saves a search's best plan, and keeps its clock moving while it finds nothing better."""
+
+    def __init__(self, context: JobContext, comparison: Comparison, number: int) -> None:
+        self._context, self._entries, self._number = context, comparison.entries, number
+        self._lock = threading.Lock()
+        self._last = Progress("Starting")
+        self._heard_at = self._saved_at = time.monotonic()
+
+    def hear(self, progress: Progress) -> None:
+        with self._lock:
+            self._last, self._heard_at = progress, time.monotonic()
+            self._save()
+
+    def poll(self) -> bool:
+        with self._lock:
+            if time.monotonic() - self._saved_at > _TICK_SECONDS:
+                self._save()
+        return self._context.cancelled()
+
+    def _save(self) -> None:
+        self._saved_at = time.monotonic()
+        entry, share = self._entries[self._number - 1], 0.0
+        if (best := self._last.best) is not None:
+            seconds = best.seconds + self._saved_at - self._heard_at
+            now = TracePoint(seconds, best.coverage_percent, best.bound_percent)
+            best = dataclasses.replace(best, seconds=seconds, trace=(*best.trace, now))
+            share = min(1.0, seconds / entry.options.seconds)
+            # The disk may have room again by the end, so the search goes on.
+            with contextlib.suppress(StorageError):
+                self._context.write_json(result_file(self._number), plan_document(best))
+        done = (self._number - 1 + share) / len(self._entries)
+        self._context.report(f"{entry.name}: {self._last.message}", done)

@@ -11,19 +11,20 @@ from dvbcore.runs.catalogue import Catalogue
 from dvbcore.runs.comparison import Comparison, Entry, comparison_of
 from dvbcore.runs.run import Run
 
-_LINKS_PER_SECOND = 500_000
-_LEAST_SECONDS, _MOST_SECONDS = 0.5, 60.0
-# A longer first look is started only when the user asks.
-_MOST_SECONDS_UNASKED = 5.0
-
-
-def seconds_each(instance: Instance) -> float:
-    seconds = round(instance.field_dbuvm.size / _LINKS_PER_SECOND, 1)
-    return min(_MOST_SECONDS, max(_LEAST_SECONDS, seconds))
+# Counted in iterations, so that a demonstration gives the same figures on any machine.
+_ITERATIONS = 16
+_LINKS_PER_SECOND = 250_000
+_LEAST_SECONDS, _MOST_SECONDS = 10.0, 120.0
 
 
 def is_quick(instance: Instance) -> bool:
-    return seconds_each(instance) <= _MOST_SECONDS_UNASKED
+    """Whether a first look is short enough to start without being asked."""
+    return _seconds_each(instance) == _LEAST_SECONDS
+
+
+def _seconds_each(instance: Instance) -> float:
+    seconds = instance.field_dbuvm.size // _LINKS_PER_SECOND
+    return min(_MOST_SECONDS, max(_LEAST_SECONDS, seconds))
 
 
 def find(catalogue: Catalogue) -> Run | None:
@@ -39,8 +40,9 @@ def find(catalogue: Catalogue) -> Run | None:
 
 def start(catalogue: Catalogue) -> Run:
     instance = catalogue.network.instance()
-    seconds = min(seconds_each(instance), catalogue.workspace.config.most_run_seconds / 2)
-    options = SolveOptions(time_limit=seconds, limits=catalogue.network.record.limits)
+    seconds = min(_seconds_each(instance), catalogue.workspace.config.most_run_seconds / 2)
+    limits = catalogue.network.record.limits
+    options = SolveOptions(time_limit=seconds, iterations=_ITERATIONS, limits=limits)
     entries = [Entry(name="First look, nominal", options=options.replace(nominal=True))]
     if not instance.uncertainty.is_nominal:
         entries.insert(0, Entry(name="First look, robust", options=options))

@@ -48,7 +48,7 @@ class JobContext:
         self.params = request.params
         self.folder = run.folder
         self.threads = run.config.threads
-        self.scheduler = (None if run.config.hosted else request.scheduler) or run.config.scheduler
+        self.scheduler = run.config.scheduler
         self.stop_reason: str | None = None
 
     @cached_property

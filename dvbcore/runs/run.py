@@ -33,7 +33,6 @@ class Request(Record):
     params: dict[str, Any]
     network: str | None = Field(default=None, pattern="^[0-9a-f]+$")
     uncertainty: Uncertainty = Uncertainty()
-    scheduler: str | None = None
     imported: bool = False
 
 

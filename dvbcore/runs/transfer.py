@@ -125,8 +125,8 @@ def _merge_shelf(theirs: Shelf[Item], ours: Shelf[Item]) -> int:
 
 
 def _move_run(run: Run, workspace: Workspace) -> bool:
-    # Marked before it arrives: an imported run is never started, and names no scheduler.
-    run.request.replace(imported=True, scheduler=None).write(run.folder / REQUEST)
+    # Marked before it arrives: an imported run is never started.
+    run.request.replace(imported=True).write(run.folder / REQUEST)
     return _move(run.folder, workspace.folder / "runs" / run.id)
 
 

@@ -119,7 +119,6 @@ class Workspace:
         params: Mapping[str, Any],
         network: Network | None = None,
         files: Mapping[str, bytes] | None = None,
-        scheduler: str | None = None,
     ) -> Run:
         """Queue a job, in a process of its own. It sees the bands that are now in force."""
         files = files or {}
@@ -127,8 +126,6 @@ class Workspace:
         request = Request(kind=kind, title=title, created=time.time(), params=dict(params))
         if network is not None:
             request = request.replace(network=network.id, uncertainty=network.record.uncertainty)
-        if not self.config.hosted:
-            request = request.replace(scheduler=scheduler or None)
         run = Run(self.folder / "runs" / new_id(), self.config)
         with new_folder(run.folder) as draft:
             request.write(draft / REQUEST)

@@ -10,6 +10,7 @@ from dvbcore.model.uncertainty import Uncertainty
 from dvbcore.runs import queue
 from dvbcore.runs.catalogue import Catalogue
 from dvbcore.runs.config import ServerConfig
+from dvbcore.runs.jobs import JobContext
 from dvbcore.runs.shelf import SavedBands
 from dvbcore.runs.transfer import export_workspace, import_workspace
 from dvbcore.runs.workspace import Workspace
@@ -52,7 +53,7 @@ def test_no_queued_job_or_scheduler_from_a_zip_is_acted_on(workspace):
     import_workspace(workspace, zipped(files), "old.zip")
 
     run = workspace.runs()[-1]
-    assert (run.status.state, run.request.scheduler) == ("interrupted", None)
+    assert (run.status.state, JobContext(run).scheduler) == ("interrupted", None)
     workspace.resume(run)
     assert queue.tickets(workspace.config.queue_folder) == []
     assert {path.name for path in workspace.folder.iterdir()} == {

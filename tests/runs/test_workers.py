@@ -58,6 +58,12 @@ def test_runs_queue_in_order_and_a_cancelled_one_keeps_its_plan(catalogue):
     assert catalogue.plans()["long"].result.coverage_percent >= seen.coverage_percent
     improved_result(third)
 
+    def seconds_since_report():
+        trace = outcomes(third)[0].result.trace
+        return trace[-1].seconds - trace[-2].seconds
+
+    wait_until(lambda: seconds_since_report() > 0.5, "the clock to move with nothing to report")
+
 
 def test_a_killed_worker_leaves_its_best_plan_and_resumes_without_repeating(catalogue):
     run = catalogue.compare("Two", comparison(short=0.2, long=600))
@@ -102,8 +108,7 @@ def test_a_hosted_server_refuses_a_long_run_and_stops_one_that_slips_past(catalo
         Catalogue(hosted, catalogue.network).compare("Long", comparison(long=600))
 
     params = comparison(long=600).model_dump(mode="json")
-    run = hosted.start_run("solve", "Long", params, catalogue.network, scheduler="127.0.0.1:1")
-    assert run.request.scheduler is None
+    run = hosted.start_run("solve", "Long", params, catalogue.network)
     with pytest.raises(InputError, match="runs at a time"):
         hosted.start_run("solve", "Another", params, catalogue.network)
     status = ending(run)
