@@ -22,9 +22,9 @@ def why_fields_are_fixed(instance: Instance) -> str | None:
     """Why sites and frequency cannot be edited; None where the fields can be computed again."""
     propagation = instance.scenario.propagation
     if propagation is None:
-        return "its field strengths came with it, and it names no model to compute them again"
+        return "the field strengths were given as a table, with no model to compute them again"
     if propagation.terrain_name:
-        return "its field strengths were computed over a terrain model that is not kept with it"
+        return "the field strengths rest on a terrain model that is not kept with the network"
     return None
 
 
@@ -60,7 +60,7 @@ def _check_model(instance: Instance, stations: Ints, edit: str) -> None:
     if reason is None:
         again, _ = _predicted(instance, instance.stations.iloc[stations], instance.scenario.system)
         if _differ(again, instance.field_dbuvm[:, stations]):
-            reason = "its field strengths are not its model's alone (antenna patterns, perhaps)"
+            reason = "the field strengths are not the model's alone (antenna patterns, perhaps)"
     if reason is not None:
         raise InputError(f"This network cannot be predicted for {edit}: {reason}. {_MEND}")
 

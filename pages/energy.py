@@ -100,6 +100,7 @@ def headline() -> None:
     known = (
         Figure(label, kilowatts(each.plan.total_erp_kw), f"covers {percent(each.percent)}")
         for label, each in (("Full power", full_power), ("This plan", current))
+        if each is full_power or plan_name != state.FULL_POWER
     )
     widgets.figures(*known, found)
 
@@ -127,7 +128,8 @@ def keep_one(found: dict[str, Result]) -> None:
         for name, each in found.items()
     ]
     columns = ["Plan", "Total ERP (kW)", "Covered (%)", "Most possible under its cap (%)"]
-    st.dataframe(pd.DataFrame(rows, columns=columns).round(2), hide_index=True)
+    formats = {name: st.column_config.NumberColumn(format="%.2f") for name in columns[1:]}
+    st.dataframe(pd.DataFrame(rows, columns=columns), column_config=formats, hide_index=True)
 
 
 instance = state.instance()

@@ -13,7 +13,7 @@ from ui import state, widgets
 from ui.map_view import show_map
 from ui.plan_views import heading
 from ui.station_picker import choose_station, chosen_station, station_picker
-from ui.widgets import Figure, kilowatts, percent
+from ui.widgets import Figure, kilowatts, percent, plain
 
 MOST_PLACES_LISTED = 1_000
 
@@ -50,7 +50,9 @@ def station_rule() -> None:
             "Locked at (kW)", 0.0, step=1.0, format="%g", key="locked kW", on_change=store_rule
         )
     most = power_words(instance.max_erp_kw[station])
-    st.caption(f"In this plan: {power_words(planned_kw)}. Maximum: {most}.")
+    st.caption(
+        f"Id: {plain(station_id)}. In this plan: {power_words(planned_kw)}. Maximum: {most}."
+    )
 
 
 def network_limits() -> None:
@@ -83,14 +85,14 @@ def network_limits() -> None:
 
 def held_table() -> None:
     names = dict(zip(instance.station_ids, place_names(instance.stations), strict=True))
-    rows = [(names.get(s, s), rules.rule_of(limits, s), limits.locked_kw.get(s)) for s in held]
-    table = pd.DataFrame(rows, columns=["Station", "Rule", "Locked at (kW)"])
+    rows = [(s, names.get(s), rules.rule_of(limits, s), limits.locked_kw.get(s)) for s in held]
+    table = pd.DataFrame(rows, columns=["Id", "Station", "Rule", "Locked at (kW)"])
     st.dataframe(table, hide_index=True, placeholder="")
 
 
 def headline() -> str:
     if limits == Limits():
-        return "No limit is set, so a search may change any station. Click one to hold it."
+        return "No limit is set. Click a station to hold it, or a place that must be covered."
     if broken := rules.broken_limits(coverage, limits):
         return f"Every search now honours these limits. **This plan breaks {broken:,} of them.**"
     return "Every search now honours these limits. **This plan keeps them all.**"

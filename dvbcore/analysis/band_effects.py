@@ -85,7 +85,7 @@ def _luck_points(instance: Instance, plan: Plan, bands: Uncertainty) -> dict[int
 
 
 def in_unit(bands: Uncertainty, unit: Unit) -> Uncertainty:
-    """The bands in the other unit, each weakening a useful signal as much, to two decimals.
+    """The bands in the other unit, each weakening a useful signal as much (rounded).
 
     An interferer's factor differs a little between the units, so coverage may too.
     """
@@ -94,6 +94,7 @@ def in_unit(bands: Uncertainty, unit: Unit) -> Uncertainty:
     useful, _ = bands.factors(np.array([band.deviation for band in bands.bands], dtype=float))
     with np.errstate(divide="ignore"):
         sizes = -10 * np.log10(useful) if unit == "db" else 100 * (1 - useful)
-    sizes = np.clip(sizes, -LARGEST_DEVIATION[unit], LARGEST_DEVIATION[unit]).round(2) + 0.0
+    sizes = np.clip(sizes, -LARGEST_DEVIATION[unit], LARGEST_DEVIATION[unit])
+    sizes = sizes.round(3 if unit == "db" else 1) + 0.0
     resized = zip(bands.bands, sizes.tolist(), strict=True)
     return Uncertainty(unit=unit, bands=[band.replace(deviation=size) for band, size in resized])

@@ -41,6 +41,9 @@ def energy_chart(
         figure.add_hline(answer.target_percent, line={"color": palette.ORANGE, "dash": "dot"})
     palette.styled(figure, x="Total ERP (kW, log scale)", y="People covered (%)", height=height)
     figure.update_xaxes(type="log", tickformat=",~r", minorloglabels="complete")
+    totals = [erp_kw for trace in figure.data for erp_kw in trace.x if erp_kw > 0]
+    if totals and max(totals) > 8 * min(totals):
+        figure.update_xaxes(dtick="D2")  # 1, 2, 5, 10...
     return figure.update_layout(showlegend=True)
 
 

@@ -1,0 +1,173 @@
+"""The network, uncertainty, coverage, limits, energy and changes pages, without a browser."""
+
+import os
+from pathlib import Path
+
+import pytest
+from streamlit.testing.v1 import AppTest
+
+from dvbcore.analysis.jobs import answer_of, curve_of
+from dvbcore.coverage import evaluate
+from dvbcore.model.options import Limits
+from dvbcore.model.plan import Plan
+from dvbcore.model.uncertainty import Uncertainty
+from dvbcore.runs.catalogue import Catalogue
+from dvbcore.runs.config import ServerConfig
+from dvbcore.runs.workspace import Workspace
+from tests.builders import ROOT, random_instance
+from tests.runs.searches import wait_until
+
+INSTANCE = random_instance(3, 6, 60, uncertainty=Uncertainty.paper())
+FULL = Plan.full_power(INSTANCE)
+STRONGEST = INSTANCE.station_ids[INSTANCE.max_erp_kw.argmax()]
+
+
+@pytest.fixture
+def workspace():
+    folder = Path(os.environ["DVBPLAN_WORKSPACE"])
+    workspace = Workspace(folder, ServerConfig(folder))
+    yield workspace
+    for run in workspace.runs():
+        run.delete()
+
+
+@pytest.fixture
+def network(workspace):
+    return workspace.add_network(INSTANCE)
+
+
+def open_page(name):
+    app = AppTest.from_file(ROOT / "ui" / "main.py", default_timeout=180)
+    return ran(app.switch_page(f"../pages/{name}.py"))
+
+
+def ran(change):
+    app = change.run()
+    assert not app.exception
+    return app
+
+
+def labelled(elements, label):
+    return next(element for element in elements if element.label == label)
+
+
+def figure(app, label):
+    return labelled(app.metric, label).value
+
+
+def words(app):
+    return " ".join(element.value for element in (*app.markdown, *app.error)).replace("\\", "")
+
+
+def share(plan=None, bands=None):
+    return f"{evaluate(INSTANCE, plan, uncertainty=bands).percent:.1f} %"
+
+
+@pytest.mark.parametrize(
+    "page", ["network", "uncertainty", "coverage", "limits", "energy", "changes"]
+)
+def test_every_page_opens_on_the_least_of_networks(workspace, page):
+    lone = random_instance(1, 1, 1)
+    workspace.add_network(lone.replace(stations=lone.stations.assign(max_erp_kw=0.0)))
+    app = open_page(page)
+    assert app.metric
+    assert not app.error
+
+
+def test_a_bad_setting_is_named_and_a_good_one_makes_a_new_network(workspace, network):
+    app = open_page("network")
+    assert labelled(app.number_input, "Frequency (MHz)").disabled
+    labelled(app.number_input, "Threshold (dB)").set_value(99.0)
+    app = ran(labelled(app.button, "Apply the settings").click())
+    assert "threshold_db is 99" in words(app)
+    assert workspace.networks() == [network]
+    labelled(app.number_input, "Threshold (dB)").set_value(5.0)
+    app = ran(labelled(app.button, "Apply the settings").click())
+    edited = workspace.networks()[0].instance()
+    assert edited.scenario.system.threshold_db == 5
+    assert figure(app, "Covered at full power") == f"{evaluate(edited).percent:.1f} %" != share()
+
+
+def test_coverage_follows_the_band_controls_and_a_setting_can_be_saved(workspace, network):
+    app = ran(open_page("uncertainty").button_group(key="preset").set_value("Γ at once"))
+    app = ran(app.slider(key="gamma").set_value(1))
+    app = ran(labelled(app.slider, "By how much (%)").set_value(60.0))
+    chosen = Uncertainty.gamma(1, 60)
+    assert network.record.uncertainty == chosen
+    assert figure(app, "Covered in the worst case") == share(bands=chosen) != share()
+    assert chosen.describe() in words(app)
+    labelled(app.text_input, "Name for these bands").set_value("Deep")
+    app = ran(labelled(app.button, "Save the bands").click())
+    app = ran(app.button_group(key="preset").set_value("None"))
+    assert network.record.uncertainty.is_nominal
+    ran(app.selectbox(key="saved bands").select("Deep"))
+    assert network.record.uncertainty == chosen
+
+
+def test_a_what_if_shows_at_once_and_can_be_undone_or_kept(workspace, network):
+    app = ran(labelled(open_page("coverage").button, "Switch off").click())
+    assert figure(app, "Covered") == share(FULL.with_station(STRONGEST, erp_kw=0)) != share()
+    app = ran(labelled(app.button, "Undo all").click())
+    assert figure(app, "Covered") == share()
+    app = ran(app.select_slider[0].set_value("2.51 kW"))
+    app = ran(labelled(app.number_input, "Delay (µs)").set_value(30.0))
+    for layer in ("Margin", "Server", "Population", "Difference"):
+        app = ran(app.button_group(key="coverage layer").set_value(layer))
+    app = ran(labelled(app.button, "Keep as a plan").click())
+    kept = Catalogue(workspace, network).plans()[network.record.plan].plan
+    wanted = FULL.with_station(STRONGEST, erp_kw=10 * 10**-0.6, delay_us=30)
+    assert [*kept.erp_kw, *kept.delay_us] == pytest.approx([*wanted.erp_kw, *wanted.delay_us])
+    assert figure(app, "Covered") == share(wanted)
+
+
+def test_limits_are_stored_and_a_conflict_is_named_at_once(network):
+    app = ran(open_page("limits").button_group(key="rule").set_value("Lock"))
+    app = ran(app.number_input(key="locked kW").set_value(4.0))
+    assert "This plan breaks 1 of them" in words(app)
+    app = ran(app.multiselect(key="must_cover").select("T2"))
+    app = ran(app.number_input(key="max_total_erp_kw").set_value(3.0))
+    wanted = Limits(locked_kw={STRONGEST: 4}, max_total_erp_kw=3, must_cover=["T2"])
+    assert network.record.limits == wanted
+    assert f"({STRONGEST}) need 4 kW" in words(app)
+    app = ran(app.button_group(key="rule").set_value("Keep off"))
+    assert network.record.limits == wanted.replace(locked_kw={}, keep_off=[STRONGEST])
+    ran(labelled(app.button, "Clear all").click())
+    assert network.record.limits == Limits()
+
+
+def test_energy_answers_are_true_and_vanish_when_the_bands_change(workspace, network):
+    def finished(button):
+        ran(labelled(app.button, button).click())
+        run = workspace.runs()[0]
+        wait_until(lambda: not run.active, "the run")
+        assert run.status.state == "finished"
+        ran(app)
+        return run
+
+    app = open_page("energy")
+    labelled(app.number_input, "Target (%)").set_value(30.0)
+    labelled(app.number_input, "Seconds").set_value(0.5)
+    labelled(app.number_input, "Seconds for each point").set_value(0.1)
+    answer = answer_of(finished("Find the least power"))
+    assert evaluate(INSTANCE, answer.result.plan).percent >= 30
+    assert answer.result.plan.total_erp_kw < FULL.total_erp_kw
+    assert answer.describe() in words(app)
+    curve = curve_of(finished("Draw the curve"))
+    assert len(labelled(app.selectbox, "Plans found").options) == len(curve) + 1 > 2
+    network.update(uncertainty=Uncertainty.box())
+    assert figure(ran(app), "Least power for a target") == "–"
+
+
+def test_the_change_list_and_the_outages_show_who_is_affected(workspace, network):
+    after = FULL.with_station("S2", erp_kw=0).with_station("S3", delay_us=20)
+    network.update(plan=Catalogue(workspace, network).save("New", after))
+    app = open_page("changes")
+    table = app.dataframe[0].value
+    assert table[["station", "change"]].to_numpy().tolist() == [
+        ["S2", "switch off"],
+        ["S3", "retime"],
+    ]
+    assert f"from {share()} to **{share(after)}**" in words(app)
+    app.session_state["changes tab"] = "Outages"
+    worst = ran(app).dataframe[0].value.iloc[0]
+    assert figure(app, "Still covered") == share(after.with_station(worst["station"], erp_kw=0))
