@@ -8,21 +8,19 @@ from dvbcore.files.templates import templates_zip
 from dvbcore.importing.recipe import TABLES, Recipe
 from ui import build_result, build_steps, running
 from ui.mode_picker import pick_mode
+from ui.plan_views import heading
 from ui.widgets import errors
 
-st.title("Build your own")
 run = running.latest("build")
-intro, templates = st.columns([4, 1], vertical_alignment="center")
-intro.markdown(
-    "A list of transmitters is enough to start. Population and terrain make the answer better."
-)
-templates.download_button(
+heading("Build from your files").download_button(
     "Blank templates",
     templates_zip,
     "dvbplan-templates.zip",
     icon=":material/download:",
     on_click="ignore",
-    width="stretch",
+)
+st.markdown(
+    "A list of transmitters is enough to start. Population and terrain make the answer better."
 )
 
 with st.container():
@@ -34,14 +32,14 @@ if station_file is None:
     )
 else:
     listed = build_steps.stations(station_file)
-    st.subheader("People")
+    st.subheader("People", anchor=False)
     people = build_steps.population()
-    st.subheader("Signal")
+    st.subheader("Signal", anchor=False)
     signal = build_steps.signal(listed, people)
-    st.subheader("Transmission mode")
+    st.subheader("Transmission mode", anchor=False)
     mode, bands = pick_mode("build mode")
 
-    st.subheader("Build")
+    st.subheader("Build", anchor=False)
     ready = listed is not None and people.ready and signal.ready
     usual_name = Path(station_file.source.name).stem
     with st.container(horizontal=True, vertical_alignment="bottom"):

@@ -79,8 +79,8 @@ def attempt(file: Upload, work: Callable[[], Value]) -> Value | None:
     try:
         return work()
     except Question as question:
-        lines = "  \n".join(map(plain, question.text.splitlines()))
-        st.warning(lines, icon=":material/help:")
+        lines = [plain(_without(file.source.name, line)) for line in question.text.splitlines()]
+        st.warning("  \n".join(lines), icon=":material/help:")
         key = f"build {file.role} answer {question.key}"
         answer = partial(_take_answer, file, question.key, key)
         if question.choices:
@@ -98,9 +98,8 @@ def attempt(file: Upload, work: Callable[[], Value]) -> Value | None:
 
 def notes(lines: Sequence[str], name: str = "") -> None:
     """What was assumed or left out, without the file's name before each."""
-    bare = [line.removeprefix(f"{name}: ") for line in lines]
-    if bare:
-        st.caption("\n".join(f"- {plain(line[:1].upper() + line[1:])}" for line in bare))
+    if lines:
+        st.caption("\n".join(f"- {plain(_without(name, line))}" for line in lines))
 
 
 def corrections(file: Upload, table: Table | None) -> None:
@@ -125,6 +124,11 @@ def preview(file: Upload, table: Table) -> None:
         st.dataframe(cells.rename_axis("Row"), height=212)
 
 
+def _without(name: str, line: str) -> str:
+    rest = line.removeprefix(f"{name}: ")
+    return line if rest == line else rest[:1].upper() + rest[1:]
+
+
 def _take_answer(file: Upload, setting: str, key: str) -> None:
     answer = st.session_state[key]
     if answer == _OPEN or (setting == "crs" and not answer):
@@ -138,7 +142,8 @@ def _choice(file: Upload, setting: str, label: str, options: Mapping[str, str], 
     key = f"build {file.role} {setting}"
     st.session_state[key] = now if now in options else None
     changed = partial(_take_answer, file, setting, key)
-    st.selectbox(label, options, None, options.__getitem__, key=key, on_change=changed)
+    first = 0 if now in options else None
+    st.selectbox(label, options, first, options.__getitem__, key=key, on_change=changed)
 
 
 def _columns(file: Upload, table: Table) -> None:

@@ -110,6 +110,7 @@ def population() -> People:
             "places that lie mostly near the stations is kept whole.",
             **KEPT,
         )
+    right.caption("Every person within reach counts, so shorten it to leave out the neighbours.")
     if file and is_table:
         with left:
             with st.container():

@@ -40,9 +40,9 @@ def pick_mode(key: str) -> tuple[Mode, Uncertainty]:
         "Locations (%)",
         50.0,
         99.9,
-        step=5.0,
+        step=1.0,
         format="%g",
-        help="The share of a cell's locations to be served. Above 50, it adds a margin to the noise.",
+        help="The share of a cell's locations to serve. Above 50, a margin is added to the noise.",
         **bound("location_percent"),
     )
     places[8].number_input(

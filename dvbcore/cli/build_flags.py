@@ -27,7 +27,7 @@ Decimal = Annotated[Many, per_table("point|comma", "The decimal mark.")]
 Swap = Annotated[Many, per_table("yes|no", "Whether latitude and longitude are swapped.")]
 LetterO = Annotated[Many, per_table("east|west", "What O means after a longitude.")]
 BadRows = Annotated[Many, per_table("skip", "Leave out rows that cannot be read.")]
-ErpUnit = Annotated[Many, per_table("kW|W|dBW|dBm", "The unit of ERP in cells that name none.")]
+ErpUnit = Annotated[Many, per_table("kW|W|dBW|dBm", "The unit of ERP, where the file names none.")]
 Pattern = Annotated[
     Many, per_table("KIND", "By azimuth: attenuation, gain, relative-field, erp or ignore.")
 ]
@@ -73,7 +73,7 @@ def with_flag(question: Question) -> InputError:
         choices = some_of(list(question.choices), 40)
         return InputError(f"{question.text} Answer with {flag} {lead}HEADER, from: {choices}.")
     lines = [
-        f"  {flag} {shlex.quote(lead + answer)}" + ("" if answer == words else f"    {words}")
+        f"  {flag} {shlex.quote(lead + answer)}" + ("" if answer == words else f"    ({words})")
         for answer, words in question.choices.items()
     ]
     return InputError("\n".join([f"{question.text} Answer with:", *lines]))

@@ -6,6 +6,7 @@ reader, which also names whatever is wrong.
 
 import contextlib
 import csv
+import itertools
 from collections.abc import Callable, Sequence
 from typing import IO
 
@@ -47,6 +48,13 @@ def read_field_table(
     known = {*station_ids, KEY}
     data = read_within(opener, name, _UNTIDY_BYTES)
     table = read_our_table(data, name, lambda header: header in known, capacity.TESTPOINTS)
+    last_line = data[max(data.rfind(b"\n"), data.rfind(b"\r")) + 1 :].strip(b"\0` ")
+    if (
+        last_line
+        and table.separator
+        and last_line.count(table.separator.encode()) < len(table.headers) - 1
+    ):
+        raise InputError(f"{name}: its last row is cut short. Copy or export the file again.")
     keys = [header for header in table.headers if words(header).replace(" ", "") in (KEY, "id")]
     key = keys[0] if keys else table.headers[0]
     return wide_values(table, key, station_ids, testpoint_ids, "dBµV/m", FIELD_RANGE_DBUVM[1])
@@ -135,8 +143,8 @@ def _read_plain(
 ) -> Floats | None:
     """None unless the file is plain UTF-8 CSV with exactly one row for each testpoint."""
     try:
-        line = file.readline(1_000_000).decode("utf-8-sig")
-        headers = [tidy(header) for header in next(csv.reader([line]), [])]
+        lines = iter(lambda: file.readline(1_000_000).decode("utf-8-sig"), "")
+        headers = [tidy(header) for header in next(csv.reader(itertools.islice(lines, 100)), [])]
     except (UnicodeDecodeError, csv.Error):
         return None
     if headers[:1] != [KEY] or len(set(headers)) < len(headers):

@@ -29,6 +29,7 @@ TOTAL = (
     r"([ :(].*)?"
 )
 _ONLY_A_UNIT = re.compile(r"[(\[]?(k?w|db[wm]?|m|[uµμ]s|°|deg)[)\]]?", re.IGNORECASE)
+_FIGURE = re.compile(r"[+-]?\d")
 _REMARK = re.compile(r"[#*©].*|\w+: .*|(\S+ ){2,}.*", re.DOTALL)
 
 Recogniser = Callable[[str], bool]
@@ -43,32 +44,36 @@ class Row(NamedTuple):
 
 
 class Header(NamedTuple):
-    """Unique names, the rows they were made from, and the position of the first row of data."""
+    """Unique names, the rows they were made from, and the positions where it starts and ends."""
 
     names: list[str]
     rows: list[list[str]]
+    start: int
     end: int
 
 
 def find_header(rows: Sequence[Row], recognise: Recogniser | None) -> Header:
     """The row with the most known names, joined with a row of groups above or of units below."""
 
-    def score(at: int) -> tuple[int, int]:
+    def score(at: int) -> tuple[int, int, bool]:
         cells = [cell for cell in rows[at].cells if cell]
-        known = sum(map(recognise, cells)) if recognise and len(cells) > 1 else 0
-        return known, sum(any(map(str.isalpha, cell)) for cell in cells)
+        unknown = [cell for cell in cells if not (recognise and len(cells) > 1 and recognise(cell))]
+        # A row of data may hold a known word, such as North, but it has figures beside it.
+        figures = min(2, sum(bool(_FIGURE.match(cell)) for cell in unknown))
+        lettered = sum(any(map(str.isalpha, cell)) for cell in cells)
+        return max(0, len(cells) - len(unknown) - figures), lettered, len(cells) > 1
 
     start = max(range(min(len(rows), ROWS_SEARCHED)), key=score)
     end, names = start + 1, list(rows[start].cells)
     while end < min(start + 3, len(rows) - 1) and _continues_header(rows[end], rows[end + 1 :]):
-        below = rows[end].cells
+        below = ["" if cell.casefold() in MISSING else cell for cell in rows[end].cells]
         names += [""] * (len(below) - len(names))
         names = [f"{name} {_cell(below, at)}" for at, name in enumerate(names)]
         end += 1
     names = [" ".join(name.split()) for name in names]
     if start and sum(map(bool, rows[start - 1].cells)) > 1:
         names = _with_groups(names, rows[start - 1].cells)
-    return Header(_unique(names), [trimmed(row.cells) for row in rows[:end]], end)
+    return Header(_unique(names), [trimmed(row.cells) for row in rows[:end]], start, end)
 
 
 def trimmed(cells: list[str]) -> list[str]:
@@ -94,12 +99,16 @@ def _has_digit(cell: str) -> bool:
 
 
 def _continues_header(row: Row, below: Sequence[Row]) -> bool:
-    """Whether it has no figures, and has words above a column of figures."""
+    """Whether it has no figures, and holds only units or has words above a column of figures."""
     if any(map(_has_digit, row.cells)):
         return False
+    if all(
+        cell.casefold() in MISSING - {"na"} or _ONLY_A_UNIT.fullmatch(cell) for cell in row.cells
+    ):
+        return True
     return any(
         cell.casefold() not in MISSING
-        and any(re.match(r"[+-]?\d", _cell(other.cells, at)) for other in below[:5])
+        and any(_FIGURE.match(_cell(other.cells, at)) for other in below[:5])
         for at, cell in enumerate(row.cells)
         if at
     )

@@ -9,6 +9,7 @@ import re
 import unicodedata
 from collections.abc import Iterable
 from typing import NamedTuple
+from weakref import WeakKeyDictionary
 
 import numpy as np
 import pandas as pd
@@ -23,6 +24,7 @@ from dvbcore.files.units import convert, unit_in_header, unit_named
 MARKS = {"point": ".", "comma": ","}
 _PLAIN = r"[+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]{1,3})?"
 _COULD_BE_THOUSANDS = r"[+-]?[1-9][0-9]{0,2}\.[0-9]{3}"
+_SURE_COMMA = r"[+-]?(?:[0-9]+,(?:[0-9]{1,2}|[0-9]{4,})|0,[0-9]{3})"
 _THOUSANDS = re.compile(
     r"[+-]?(?:[1-9][0-9]{0,2}([, '’])[0-9]{3}(?:\1[0-9]{3})*|[1-9][0-9]?(?:,[0-9]{2})+,[0-9]{3})"
     r"(?:\.[0-9]*)?"
@@ -32,6 +34,7 @@ _GROUPED_DECIMALS = re.compile(r"[+-]?[0-9]+\.[0-9]{3}(?:[, ][0-9]{3})+")
 _NUMBER_AND_UNIT = re.compile(r"([+-]?[0-9.,][0-9.,'’ ]*(?:[eE][+-]?[0-9]{1,3})?)([^0-9]*)")
 _OTHER_MARK = str.maketrans(".,", ",.")
 _MOST_FAULTS_SHOWN = 50
+_MARKS_OF: WeakKeyDictionary[Table, set[str]] = WeakKeyDictionary()
 
 
 class Numbers(NamedTuple):
@@ -59,6 +62,9 @@ def read_numbers(
     `most` is the largest size that makes sense, which can settle what a mark means.
     """
     cells = table.cells[header]
+    commas = cells.str.fullmatch(_SURE_COMMA).to_numpy()
+    if commas.any():
+        cells = cells.where(~commas, cells.str.replace(",", ".", regex=False))
     plain = cells.str.fullmatch(_PLAIN).to_numpy()
     typed = table.typed_rows(header)
     doubtful = cells.str.fullmatch(_COULD_BE_THOUSANDS).to_numpy() & ~typed
@@ -71,9 +77,10 @@ def read_numbers(
     if rest.any():
         codes, texts = pd.factorize(cells[rest])
         parts = [split_unit(text) for text in texts]
-        has_points = cells[plain & ~doubtful & ~typed].str.contains(".", regex=False).any()
+        points = cells[plain & ~doubtful & ~typed & ~commas].str.contains(".", regex=False)
+        shown = {mark for mark, seen in ((".", points), (",", commas)) if seen.any()}
         numbers = {text: number for text, (number, _) in zip(texts, parts, strict=True)}
-        mark = _mark(table, header, numbers, bool(has_points), most, kept_as == "people")
+        mark = _mark(table, header, numbers, shown, most, kept_as == "people")
         read = [_value(number, own, mark, unit, kept_as) for number, own in parts]
         values[rest] = np.array(read)[codes]
     wrong = ~np.isfinite(values) & (cells != "").to_numpy()
@@ -133,7 +140,7 @@ def _table_marks(table: Table) -> set[str]:
 
 
 def _mark(
-    table: Table, header: str, numbers: dict[str, str], has_points: bool, most: float, whole: bool
+    table: Table, header: str, numbers: dict[str, str], shown: set[str], most: float, whole: bool
 ) -> str:
     """The decimal mark for those of a column's `numbers` that can be read both ways."""
     if table.decimal:
@@ -149,16 +156,18 @@ def _mark(
         return "."
     text, (point, comma) = next(iter(readings.items()))
     largest = np.abs(list(readings.values())).max(axis=0)
-    shown = _marks_shown(numbers.values()) | ({"."} if has_points else set())
+    shown = shown | _marks_shown(numbers.values())
     if len(shown) != 1 and largest.min() <= most < largest.max():
         return ".,"[largest.argmin()]
     if not shown and not any("." in each and "," in each for each in readings):
-        shown = _table_marks(table)
-        if all("." in each for each in readings):
-            if table.separator == "," and table.is_ours:
-                return "."
-            if not shown and (table.separator == "," or table.is_ours):
-                shown = {"."}
+        points_only = all("." in each for each in readings)
+        if points_only and table.separator == "," and table.is_ours:
+            return "."
+        if table not in _MARKS_OF:
+            _MARKS_OF[table] = _table_marks(table)
+        shown = set(_MARKS_OF[table])
+        if points_only and not shown and (table.separator == "," or table.is_ours):
+            shown = {"."}
         # People come whole, so 1.234 of them is in doubt even beside decimal points.
         if whole and not table.is_ours and any(mark in text for mark in shown):
             shown = set()

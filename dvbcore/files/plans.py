@@ -2,6 +2,7 @@
 
 import json
 import math
+import re
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -166,6 +167,8 @@ def _plan(document: Any) -> Plan:
 def _station(entry: Any) -> tuple[str, float, float]:
     if not isinstance(entry, Mapping) or type(entry.get("id")) not in (str, int):
         raise InputError(f"there is no id. Write the entry like {_EXAMPLE}.")
+    if re.search("[\ud800-\udfff]", str(entry["id"])):
+        raise InputError(f"the id {entry['id']!r} is not whole Unicode. Type it again.")
     if "erp_kw" not in entry:
         raise InputError(f"{entry['id']!r} has no erp_kw. Give it, with 0 for off.")
     # A misspelt delay would otherwise pass for a missing one.

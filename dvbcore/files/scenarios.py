@@ -10,15 +10,19 @@ from dvbcore.files.text import decode_surely
 from dvbcore.files.versions import FORMAT, check_format
 from dvbcore.model.scenario import Scenario
 
-LARGEST_BYTES = 1_000_000
+_LARGEST_BYTES = 1_000_000
+_UNITS = {"db": "db", "percent": "percent", "per cent": "percent", "%": "percent"}
 
 
 def read_scenario(data: bytes, name: str) -> Scenario:
-    if len(data) > LARGEST_BYTES:
+    if len(data) > _LARGEST_BYTES:
         raise InputError(f"{name}: it is far too long for a scenario. Check that it is one.")
     try:
         document = tomllib.loads(_plain_text(data))
         check_format(document.get("format", FORMAT))
+        match document:
+            case {"uncertainty": {"unit": str(unit)}}:
+                document["uncertainty"]["unit"] = _UNITS.get(unit.casefold(), unit)
         return Scenario(**{**document, "format": FORMAT})
     except (ValueError, RecursionError) as error:
         raise InputError(

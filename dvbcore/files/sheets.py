@@ -16,16 +16,19 @@ from dvbcore.files.text import tidy
 WORKBOOK_SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 GEOMETRY_HEADERS = ("geometry longitude", "geometry latitude")
 _XLSX_CELL = re.compile(rb"""<(?:\w+:)?c\s[^<>]*?\br=["']([A-Za-z]+)(\d{1,12})["'][^<>]*(?<!/)>""")
+_NO_VALUE = re.compile(
+    rb'<c r="([A-Z]+[0-9]+)"(?:[^<>]* t="e"'
+    rb'|(?![^<>]*"str")[^<>]*><f>[^<]*</f>(?:<v ?/>|<v></v>)?</c>)'
+)
 _ODS_PART = re.compile(rb"<table:(table|table-row|table-cell|covered-table-cell)([\s/][^<>]*)?>")
 _ODS_REPEATS = re.compile(rb"""-repeated=["'](\d{1,12})""")
 
 
-def workbook_sheets(data: bytes) -> dict[str, list[Row]]:
-    """The rows of each sheet that has any, hidden sheets last."""
+def workbook_sheets(data: bytes) -> tuple[dict[str, list[Row]], list[str]]:
+    """The rows of each sheet that has any, hidden sheets last, and the cells that lack a value."""
     from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
-    if data.startswith(b"PK"):
-        _check_extent(data)
+    valueless = _survey(data) if data.startswith(b"PK") else []
     try:
         with CalamineWorkbook.from_filelike(io.BytesIO(data)) as book:
             listed = [each for each in book.sheets_metadata if each.typ == SheetTypeEnum.WorkSheet]
@@ -41,7 +44,7 @@ def workbook_sheets(data: bytes) -> dict[str, list[Row]]:
         raise InputError(
             "this workbook is damaged, has a password, or is not one. Save it again as xlsx or CSV."
         ) from None
-    return {name: rows for name, rows in sheets.items() if rows}
+    return {name: rows for name, rows in sheets.items() if rows}, valueless
 
 
 def geojson_rows(text: str) -> tuple[list[Row], str]:
@@ -90,8 +93,13 @@ def _text(value: Any) -> str:
     return "" if value is None else tidy(str(value).encode(errors="replace").decode())
 
 
-def _check_extent(data: bytes) -> None:
-    """The library allocates the whole rectangle round a sheet's cells, however few they are."""
+def _survey(data: bytes) -> list[str]:
+    """Refuse a workbook that is too large, and name its errors and uncalculated formulas.
+
+    The library allocates the whole rectangle round a sheet's cells, however few they are, and
+    gives a cell with an error as an empty one.
+    """
+    valueless = []
     with Archive(data, "workbook") as archive:
         capacity.UPLOAD_BYTES.check(sum(each.file_size for each in archive.members.values()))
         cells = 0
@@ -99,6 +107,8 @@ def _check_extent(data: bytes) -> None:
             content = archive.read(name)
             cells += _ods_cells(content) if name == "content.xml" else _xlsx_cells(content)
             capacity.SHEET_CELLS.check(cells)
+            valueless += [cell.decode() for cell in _NO_VALUE.findall(content)]
+    return valueless
 
 
 def _xlsx_cells(xml: bytes) -> int:

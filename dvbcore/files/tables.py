@@ -98,7 +98,7 @@ def read_table(
 def _from_workbook(
     table: Table, data: bytes, wanted: str | None, recognise: Recogniser | None
 ) -> tuple[Table, list[Row]]:
-    book = sheets.workbook_sheets(data)
+    book, valueless = sheets.workbook_sheets(data)
     if not book:
         return table, []
 
@@ -115,7 +115,12 @@ def _from_workbook(
             raise InputError(f"there is no sheet {wanted!r}. Choose from {some_of([*book], 12)}.")
     others = some_of([repr(name) for name in book if name != sheet])
     note = f"{table.name}: the sheet {sheet!r} was read, and not {others}."
-    notes = (note,) if others and not wanted else ()
+    notes: tuple[str, ...] = (note,) if others and not wanted else ()
+    if valueless:
+        notes += (
+            f"{table.name}: an error or an uncalculated formula was read as empty in "
+            f"{some_of(valueless)}. Recalculate the workbook and save it, if those matter.",
+        )
     return dataclasses.replace(table, sheet=sheet, sheets=tuple(book), notes=notes), book[sheet]
 
 
@@ -161,7 +166,9 @@ def _filled(
     cells = pd.concat(blocks)
     nameless = [name for at, name in enumerate(header.names, 1) if name == f"column {at}"]
     cells = cells.drop(columns=[name for name in nameless if (cells[name] == "").all()])
-    notes = table.notes + left_out(table, remarks, "a remark")
+    titles = [row.number for row in first[: header.start]]
+    notes = table.notes + left_out(table, titles, "above the header")
+    notes += left_out(table, remarks, "a remark")
     return dataclasses.replace(
         table, cells=cells, typed=pd.concat(typed) if typed else None, notes=notes
     )
@@ -196,10 +203,11 @@ def _without_totals(table: Table) -> Table:
         return table
     # A place may be called Total. A row of totals has gaps where others have none, or holds a sum.
     data, suspects = cells[~labelled], cells[labelled]
-    gaps = (suspects.loc[:, (data != "").all()] == "").any(axis=1)
+    gaps = (suspects.loc[:, (data != "").all()] == "").mean(axis=1)
     sums = _roughly(data).sum()
     adds_up = np.isclose(_roughly(suspects), sums, rtol=1e-3) & (sums != 0).to_numpy()
-    totals = suspects.index[gaps | (adds_up.any(axis=1) & (len(data) > 1))]
+    mostly_sums = (2 * adds_up.sum(axis=1) > np.count_nonzero(sums)) & (len(data) > 1)
+    totals = suspects.index[(gaps >= 1 / 3) | (adds_up.any(axis=1) & (gaps > 0)) | mostly_sums]
     notes = table.notes + left_out(table, list(totals), "a total")
     return dataclasses.replace(table, cells=cells.drop(totals), notes=notes)
 

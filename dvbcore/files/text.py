@@ -33,6 +33,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_USUAL_IN_THE_WEST = "àáâãäåæçèéêëìíîïñòóôõöøùúûüßÀÁÂÄÅÇÈÉÊËÌÍÎÑÒÓÔÖØÙÚÜšžŠŽœ°ºµ²’‘“”–—€£©±×\xa0"
 _SAMPLE = 4_000_000
 _STRAY_BYTE = re.compile("[\udc80-\udcff]")
 _INVISIBLE = re.compile("\x1b\\[[0-9;]*m|[\x00-\x08\x0b\x0c\x0e-\x1f\x7f\u200b\u200e\u200f\ufeff]")
@@ -132,9 +133,14 @@ def _western_letter(stray: re.Match[str]) -> str:
 def _code_page(sample: bytes) -> str:
     # Western words have an accent here and there; other scripts have whole runs of high bytes.
     runs = [len(run) for run in re.findall(rb"[\x80-\xff]+", sample)]
-    odd_in_a_word = re.search(rb"[\x81\x8d\x8f\x90\x9d]|[a-z][\x82-\x89]", sample)
-    if sum(run for run in runs if run > 2) < 0.2 * sum(runs) and not odd_in_a_word:
-        return WESTERN
+    if sum(run for run in runs if run > 2) < 0.2 * sum(runs):
+        high = sample.translate(None, bytes(range(128)))[:10_000]
+        usual = {
+            page: sum(sign in _USUAL_IN_THE_WEST for sign in high.decode(page, errors="replace"))
+            for page in (WESTERN, "mac_roman", "cp850")
+        }
+        best_page = max(usual, key=usual.__getitem__)
+        return best_page if usual[best_page] > 2 * usual[WESTERN] else WESTERN
     from charset_normalizer import from_bytes
 
     foreign = b" ".join(re.findall(rb"[^,;\t\r\n]{0,40}[\x80-\xff][^,;\t\r\n]*", sample[:200_000]))

@@ -13,7 +13,8 @@ _WORDS = {
 _SIGNS = str.maketrans(dict.fromkeys("º˚°′’‘´`'″”“\":_", " ") | {"−": "-", "–": "-", ",": "."})
 _NUMBER = r"[0-9]+(?:\.[0-9]+)?"
 _UNIT_LETTERS = re.compile(
-    rf"({_NUMBER}) *(?:DEG|D|G) *(?:({_NUMBER}) *(?:MIN|M)? *)?(?:(?<=[MN ])({_NUMBER}) *(?:SEC|S))?"
+    rf"({_NUMBER}) *(?:DEG|D|G) *(?:({_NUMBER}) *(?:MIN|M)? *)?"
+    rf"(?:(?<=[MN ])({_NUMBER}) *(?:SEC|S))?"
 )
 _LETTER_BETWEEN = re.compile(r"([0-9]{1,3}) *([NSEWO]) *([0-9][0-9. ]*)")
 _LETTER_OUTSIDE = re.compile(r"([NSEWO]?) *([+-]?) *([0-9.][0-9. -]*?) *([NSEWO]?)")

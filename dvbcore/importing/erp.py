@@ -19,7 +19,11 @@ _DIPOLE_GAIN = 10**0.215
 
 def read_erp(draft: Draft, header: str, *, usual_unit: str | None = None) -> Floats:
     """NaN where a cell is empty. `usual_unit` serves where nothing else gives one."""
-    unit = _stated_unit(draft) or unit_in_header(header, "kW")
+    unit, stated = unit_in_header(header, "kW"), _stated_unit(draft)
+    if stated and unit not in (None, stated) and header == draft.columns.get("max_erp_kw"):
+        draft.note(f"{header!r} was read as {stated}, as asked, although it says {unit}.")
+        unit = stated
+    unit = unit or stated
     if not unit and (by_row := _unit_column(draft, header)):
         return _by_row(draft, header, by_row)
     erp_kw, faults = read_numbers(draft.table, header, "kW", unit=unit or usual_unit or "kW")
@@ -55,7 +59,7 @@ def _which_unit(draft: Draft, header: str, numbers: Floats, bare: list[int]) -> 
     return Question(
         f"{draft.table.place(row)}: {header} is {cells[row]!r}, with no unit. Which is it?",
         "erp_unit",
-        {unit: f"{unit}, making {convert(numbers[first], unit, 'kW'):.4g} kW" for unit in UNITS},
+        {unit: f"{unit}: that is {convert(numbers[first], unit, 'kW'):.4g} kW" for unit in UNITS},
     )
 
 

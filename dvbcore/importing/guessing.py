@@ -35,7 +35,7 @@ def guess_columns(table: Table, fields: Sequence[Field], stated: Mapping[str, st
         best = _best(table, field, [header for header in table.headers if header not in taken])
         if len(best) > 1 and field.name == "max_erp_kw":
             today = next(each for each in fields if each.name == "erp_kw")
-            best = [header for header in best if today.rank(header) is None] or best
+            best = [header for header in best if not today.rank(header)] or best
         if len(best) > 1 and field.name in _NEVER_BY_ORDER:
             ties[field.name] = best
         elif best:

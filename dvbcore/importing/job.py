@@ -2,6 +2,7 @@
 
 import contextlib
 import re
+import shutil
 import tempfile
 from pathlib import Path
 
@@ -12,6 +13,7 @@ from dvbcore.importing.recipe import Recipe
 from dvbcore.model.plan import Plan
 from dvbcore.runs.jobs import JobContext
 from dvbcore.runs.networks import Network
+from dvbcore.runs.records import saving
 from dvbcore.runs.run import Run
 from dvbcore.runs.workspace import Workspace
 
@@ -35,8 +37,11 @@ def build(context: JobContext) -> None:
             raise _CancelledError
         context.report(message, share)
 
-    with contextlib.suppress(_CancelledError), tempfile.TemporaryDirectory() as scratch:
-        built = build_network(_inputs(context, Path(scratch)), Recipe(**context.params), report)
+    copies = tempfile.TemporaryDirectory(prefix=".", dir=context.folder)
+    with contextlib.suppress(_CancelledError), copies as scratch:
+        with saving():
+            inputs = _inputs(context, Path(scratch))
+        built = build_network(inputs, Recipe(**context.params), report)
         report("Saving the network", 0.96)
         network = _workspace(context.run).add_network(built.instance)
         if built.today:
@@ -67,5 +72,5 @@ def _inputs(context: JobContext, scratch: Path) -> Inputs:
         role, _, name = stored.partition("-")
         paths[role] = scratch / role / (name.lstrip(".") or role)
         paths[role].parent.mkdir()
-        paths[role].write_bytes(path.read_bytes())
+        shutil.copyfile(path, paths[role])
     return Inputs(**paths)

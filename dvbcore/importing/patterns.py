@@ -54,8 +54,6 @@ def read_patterns(draft: Draft) -> Patterns | None:
         kind = kind or _kind_from_values(draft, headers, values)
         attenuation_db = _attenuation(draft, kind, values)
     draft.note(f"{headers[0]!r} to {headers[-1]!r} are antenna patterns: {KINDS[kind]}.")
-    if (bare := np.isnan(attenuation_db).all(axis=1) & draft.kept).any():
-        draft.note(f"there is no pattern in {draft.rows(bare)}: they radiate equally all round.")
     return Patterns(azimuths, np.minimum(attenuation_db, _DEEPEST_DB), peak_kw)
 
 

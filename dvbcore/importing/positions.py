@@ -23,6 +23,10 @@ from dvbcore.importing.vocabulary import MINUTES, SECONDS, mentions
 PACKED = "dms"
 _NAMED_GRIDS = {"gbngr[xy]|osgb(?:36)?|bng": "27700", "lambert ?93|l93": "2154", "lv95": "2056"}
 _MARGIN_DEGREES = 6
+_TOO_LARGE_FOR_DEGREES = (
+    r"[+-]?([1-9]\d{3,}([.,]\d*)?|\d\.\d+[eE]\+?0?[4-7]"  # 520470.5 or 5.2E5
+    r"|\d{1,3}([ '’.,]\d{3}){2,}.*|\d{1,3}[ '’]\d{3}|[4-9]\d\d[.,]\d{3})( ?m)?"  # grouped
+)
 
 
 def read_positions(draft: Draft) -> tuple[Floats, Floats]:
@@ -75,7 +79,7 @@ def _joined(draft: Draft, header: str) -> pd.Series:
     table = draft.table
     cells, others = table.cells[header], set(draft.columns.values())
     following = table.headers[table.headers.index(header) + 1 :]
-    parts = [MINUTES, SECONDS] if cells.str.fullmatch(r"[+-]?\d*°?").all() else []
+    parts = [MINUTES, SECONDS] if cells.str.fullmatch(r"[+-]?\d{0,3}°?").all() else []
     for later in following[:3]:
         more = table.cells[later]
         is_part = parts and (
@@ -92,8 +96,7 @@ def _joined(draft: Draft, header: str) -> pd.Series:
 
 def _look_projected(north: pd.Series, east: pd.Series) -> bool:
     cells = pd.concat([each[~_is_empty(each)].iloc[:500] for each in (north, east)])
-    large = r"[+-]?([1-9]\d{3,}([.,]\d*)?([eE]\+?\d+)?|\d{1,3}[ '’]\d{3}.*|\d{1,3}([.,]\d{3}){2,}.*|[4-9]\d\d[.,]\d{3}|\d\.\d+[eE]\+?0?[4-7])( ?m)?"
-    return bool(len(cells)) and cells.str.fullmatch(large).mean() > 0.4
+    return bool(len(cells)) and cells.str.fullmatch(_TOO_LARGE_FOR_DEGREES).mean() > 0.4
 
 
 def _crs(code: str) -> CRS:
@@ -107,7 +110,7 @@ def _crs(code: str) -> CRS:
         crs = None
     if crs is None or not (crs.is_projected or crs.is_geographic):
         raise Question(
-            f"{code!r:.60} is not the EPSG code of a projection. Which is it? Write it like EPSG:27700.",
+            f"{code!r:.60} is no projection's EPSG code, such as EPSG:27700. Which is it?",
             "crs",
         )
     return crs

@@ -54,6 +54,8 @@ def read_stations(table: Table, reading: Reading) -> StationList:
     _note_frequencies(draft)
     today = _today(draft, stations, today_kw, values)
     if patterns:
+        if (bare := np.isnan(patterns.attenuation_db).all(axis=1) & draft.kept).any():
+            draft.note(f"there is no pattern in {draft.rows(bare)}: taken as equal all round.")
         patterns = Patterns(patterns.azimuths, patterns.attenuation_db[draft.kept])
     return StationList(
         stations, patterns, today, draft.summary(), tuple(dict.fromkeys(draft.notes))

@@ -41,7 +41,8 @@ def unswapped(draft: Draft, given: Places, other: Places) -> Places:
         written = "is not on Earth" if np.isnan(given[0][first]) else _whereabouts(given, first)
         raise Question(
             f"{draft.table.name}: latitude and longitude look swapped in {draft.rows(suspects)}. "
-            f"As written, the first {written}; swapped, it {_whereabouts(other, first)}. Swap them?",
+            f"As written, the first {written}; swapped, it {_whereabouts(other, first)}. "
+            "Swap them?",
             "swap",
             {"yes": "Yes, swap them", "no": "No, they are right"},
         )

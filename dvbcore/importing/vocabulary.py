@@ -32,11 +32,14 @@ def mentions(header: str, pattern: str) -> bool:
     return re.search(rf"\b(?:{pattern})\b", words(header)) is not None
 
 
-ERP = r"(?:max)?(?:erp|e r p|eirp|pire|pra)(?:max|kw|w|dbw|dbm|h|v)?|^(?:par|p a r)|par (?:max\w*|k?w|dbw)"
+ERP = (
+    r"(?:max)?(?:erp|e r p|eirp|e i r p|pire|pra)(?:max|kw|w|dbw|dbm|h|v)?"
+    r"|^(?:par|p a r)|par (?:max\w*|k?w|dbw)"
+)
 EIRP = "eirp|pire|e i r p"
 POWER = r"power|potenza|puissance|\w*leistung|potencia|^(?:k?w|dbw|dbm)$"
-MINUTES = r"min|mins|minutes?|minuti|primi|minuten|minutos|m$"
-SECONDS = r"sec|secs|sek|seg|seconds?|secondi|secondes|sekunden|segundos|s$"
+MINUTES = r"min|mins|minutes?|minuti|primi|minuten|minutos|^(?:l\w+ )?m$"
+SECONDS = r"sec|secs|sek|seg|seconds?|secondi|secondes|sekunden|segundos|^(?:l\w+ )?s$"
 _MOST = r"max\w*|massim[ao]|peak|licensed|authori[sz]ed|autoris\w+|autorizza\w+|hochst\w*"
 _NOW = r"today\w*|current|present|now|in use|operating|actual|attuale|actuel\w*|aktuell\w*|ist"
 _NOT_POWER = r"dir|direction|azimuth?|bearing|unit|unita|unite|einheit|unidad|min|minimum"
@@ -50,11 +53,12 @@ _PLACE = (
 )
 _CODE = (
     r"id|identifier|identifiant|identificativo|identificador|code|codice|cod|codigo|kennung"
-    r"|number|no|nr|num|numero|nummer|ref|reference|\w*schlussel"
+    r"|number|^n(?! [nm]\b)|no|nr|num|numero|nummer|ref|reference|\w*schlussel"
 )
 _NAME = r"name|nome|nom|nombre|denominazione|denominacion|bezeichnung|libelle|label"
 _HEIGHT = r"height|ht|hgt|h|altezza|alt|hauteur|hohe|hoehe|altura"
 _ANTENNA = r"antenna|antenne|antena|ant|ae|aerial|mast|tower|tran|tx|pylone|torre|traliccio"
+_GROUND = r"site|sito|standort|emplazamiento|ground(?<!above ground)|terrain|terreno"
 _ABOVE_SEA = r"asl|amsl|aod|slm|s l m|nn|nhn|msnm|snm|sea level|ngf"
 _LAT = r"lat|latitude|latitudine|latitud|breite|breitengrad"
 _LON = r"lon|long|lng|longitude|longitudine|longitud|lange|laenge|langengrad|laengengrad"
@@ -119,10 +123,11 @@ _POSITIONS = (
     ),
     Field(
         "position",
-        "Both in one cell",
+        "Position in one cell",
         (
             _both(_LAT, _LON) + "|latlong?|latlng|lonlat",
-            r"^(?:coord\w*|koordinaten|position|posizione|posicion|wkt|geom\w*|gps)(?: wgs ?84| geo\w+)?$",
+            r"^(?:coord\w*|koordinaten|position|posizione|posicion|wkt|geom\w*|gps)"
+            r"(?: wgs ?84| geo\w+)?$",
         ),
     ),
 )
@@ -141,7 +146,8 @@ STATION_FIELDS = (
         "antenna_height_m",
         "Antenna height",
         (
-            _both(_ANTENNA, _HEIGHT) + r"|antennenh\w+|masth\w+|agl|hant",
+            _both(f"{_ANTENNA}|transmitter|above ground|suolo|sol|suelo|grund", _HEIGHT)
+            + r"|antennenh\w+|masth\w+|agl|hant",
             f"^(?:{_HEIGHT})(?: m| ft)?$(?<!alt)(?<!alt m)",
         ),
         never=f"{_ABOVE_SEA}|eff|effective|efficace|effektive|efectiva|haat|erp|pol\\w*",
@@ -150,8 +156,7 @@ STATION_FIELDS = (
         "site_height_m",
         "Site height",
         (
-            _both(f"{_SITE}|ground|terrain|suolo|sol|terreno", _HEIGHT)
-            + r"|(?:standort|gelande|gelaende)h\w+",
+            _both(_GROUND, _HEIGHT) + r"|(?:standort|gelande|gelaende)h\w+",
             f"altitude|altitudine|altitud|elevation|elev|quota|cota|^alt(?: m)?$|{_ABOVE_SEA}",
         ),
         never=f"{_ANTENNA}|angle",
@@ -178,7 +183,10 @@ PLACE_FIELDS = (
 )
 
 FIELD_STRENGTH = r"field|dbuv|dbuvm|campo|champ|feldst\w+"
-LOSS = r"loss|pathloss|attenuation|attenuazione|perdita|affaiblissement|\w*dampfung|perdidas?|atenuacion"
+LOSS = (
+    r"loss|pathloss|attenuation|attenuazione|perdita"
+    r"|affaiblissement|\w*dampfung|perdidas?|atenuacion"
+)
 LINEAR = r"coefficients?|coefficiente|coeficiente|koeffizient|fading|linear|^a(?: ts)?$"
 
 PREDICTION_FIELDS = (

@@ -1,0 +1,58 @@
+import io
+import re
+import zipfile
+
+from playwright.sync_api import expect
+
+# Invented sites, in a list as an Italian spreadsheet saves it.
+LIST = """Elenco impianti
+
+Codice;Località;Regione;Latitudine;Longitudine;ERP;Altezza antenna (m)
+001;<b>Colle</b>;Lazio;41°57'00"N;12°27'00"E;43,0;120
+002;Città;Lazio;41°28'00"N;12°54'00"E;40,0;90
+003;Poggio;Lazio;42°25'00"N;12°06'00"E;43,0;150
+004;Lontano;Sicilia;37°30'00"N;15°05'00"E;30,0;60
+"""
+
+
+def pick(dashboard, label, option):
+    dashboard.main.get_by_role("combobox", name=label).click()
+    dashboard.page.get_by_role("option", name=option, exact=True).click()
+    dashboard.page.keyboard.press("Escape")
+    dashboard.idle()
+
+
+def test_a_station_list_alone_reaches_an_optimised_map(dashboard, workspace, tmp_path):
+    (tmp_path / "impianti.csv").write_bytes(LIST.encode("cp1252"))
+    dashboard.open("build")
+    with zipfile.ZipFile(io.BytesIO(dashboard.download("Blank templates"))) as templates:
+        assert templates.read("stations.csv").startswith(b"id,name,lat,lon,max_erp_kw")
+
+    dashboard.upload("Station list", tmp_path / "impianti.csv")
+    dashboard.see("with no unit")
+    expect(dashboard.main.get_by_role("button", name="Build the network")).to_be_disabled()
+    dashboard.choose("Your answer", "dBW")
+    dashboard.see("4 stations")
+    dashboard.click("Rows to keep")
+    pick(dashboard, "Filter by", "Regione")
+    pick(dashboard, "Regione", "Lazio")
+    dashboard.see("3 stations, 49.9 kW in all")
+    dashboard.choose("Bands of fading", "paper")
+    dashboard.see("Fading is counted twice")
+
+    dashboard.click("Build the network")
+    dashboard.see("is built, and is now the current network")
+    dashboard.idle()
+    instance = workspace.networks()[0].instance()
+    assert instance.stations["name"].tolist() == ["<b>Colle</b>", "Città", "Poggio"]
+    assert workspace.last_network() == instance.fingerprint
+
+    dashboard.go("Optimise and compare")
+    dashboard.fill("Seconds for each", 1)
+    dashboard.click("Optimise")
+    dashboard.wait_for_runs()
+    dashboard.see(re.compile(r"Fast.* covers \d"))
+    dashboard.go("Coverage map")
+    expect(dashboard.sidebar).to_contain_text("impianti")
+    expect(dashboard.sidebar).to_contain_text("Fast")
+    expect(dashboard.main.get_by_test_id("stDeckGlJsonChart")).to_be_visible()
