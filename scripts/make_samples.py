@@ -141,7 +141,8 @@ def invented_sites(sample: Sample, towns: pd.DataFrame) -> pd.DataFrame:
     """Strongest first, each just outside a town that is large and far from the sites so far."""
     random = np.random.default_rng(sample.seed)
     places = towns["lat"].to_numpy(), towns["lon"].to_numpy()
-    gap_km, sites = np.full(len(towns), 1e3), []
+    gap_km = np.full(len(towns), 1e3)
+    sites: list[dict[str, object]] = []
     for tier in sample.tiers:
         for _ in range(tier.count):
             town = towns.iloc[(towns["population"].to_numpy() ** 0.3 * gap_km).argmax()]

@@ -63,7 +63,7 @@ def from_places(
             f"{np.count_nonzero(~near):,} of {len(near):,}, with {people[~near].sum():,.0f} people."
         )
     if cell_km is None:
-        capacity.TESTPOINTS.check(np.count_nonzero(near))
+        capacity.TESTPOINTS.check(int(near.sum()))
         return Population(places[near].reset_index(drop=True), None, tuple(notes))
     grid = Grid.round_places(area.lat, area.lon, _checked(cell_km))
     return _cells(grid, grid.gather(lat[near], lon[near], people[near]), notes)

@@ -10,25 +10,35 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dvbcore.arrays import Floats
+from dvbcore.arrays import Floats, Ints
 from dvbcore.compiled import inner_kernel
 
 # A path is taken as straight across the raster for this many samples at a time.
 _SAMPLES_PER_LEG = 48
+# Sampling is most of a prediction's time. It is nearly twice as fast with heights in 16 bits, and
+# with positions as whole numbers, this many to a pixel.
+_PIXEL = 2**32
+_METRES_PER_LEVEL = 0.5
 
 
 class Relief(NamedTuple):
     """Node (i, j) of the lattice lies at gnomonic (west, south) + (j, i) × `spacing`.
 
-    `columns` and `rows` hold each node's place in `heights`, where whole numbers are pixel centres.
+    `columns` and `rows` hold each node's place in `levels`, where whole numbers are pixel centres.
     """
 
-    heights: Floats
+    levels: Ints
     columns: Floats
     rows: Floats
     west: float
     south: float
     spacing: float
+
+
+def as_levels(heights_m: Floats) -> Ints:
+    """Heights in the form that a `Relief` holds. To spare memory, `heights_m` is used up."""
+    heights_m /= _METRES_PER_LEVEL
+    return heights_m.round(out=heights_m).astype(np.int16)
 
 
 @inner_kernel
@@ -42,7 +52,7 @@ def sample_profile(relief: Relief, start: Floats, end: Floats, ground: Floats) -
         last = min(first + _SAMPLES_PER_LEG, steps)
         next_column, next_row = _pixel_along(relief, start, end, angle, last / steps)
         leg = ground[first : last + 1]
-        on_raster &= _sample_leg(relief.heights, column, row, next_column, next_row, leg)
+        on_raster &= _sample_leg(relief.levels, column, row, next_column, next_row, leg)
         column, row = next_column, next_row
     return on_raster
 
@@ -59,34 +69,52 @@ def _pixel_along(
 
 
 @inner_kernel
+def _between(values: Floats, column: float, row: float) -> float:
+    left, top = int(column), int(row)
+    across, down = column - left, row - top
+    upper = values[top, left] + across * (values[top, left + 1] - values[top, left])
+    lower = values[top + 1, left] + across * (values[top + 1, left + 1] - values[top + 1, left])
+    return upper + down * (lower - upper)
+
+
+@inner_kernel
 def _sample_leg(
-    heights: Floats, column: float, row: float, end_column: float, end_row: float, leg: Floats
+    levels: Ints, column: float, row: float, end_column: float, end_row: float, leg: Floats
 ) -> bool:
-    across, down = (end_column - column) / (len(leg) - 1), (end_row - row) / (len(leg) - 1)
-    last_row, last_column = heights.shape[0] - 1, heights.shape[1] - 1
-    inside = 0 < column < last_column - 1 and 0 < end_column < last_column - 1
-    if inside and 0 < row < last_row - 1 and 0 < end_row < last_row - 1:
+    if not math.isfinite(column + row + end_column + end_row):
+        leg.fill(0.0)
+        return False
+    x, y, end_x, end_y = _fixed(column), _fixed(row), _fixed(end_column), _fixed(end_row)
+    across, down = int((end_x - x) / (len(leg) - 1)), int((end_y - y) / (len(leg) - 1))
+    # A hair short of the last pixel, so that it is only ever the second of a pair.
+    most_x, most_y = _fixed(levels.shape[1] - 1.0001), _fixed(levels.shape[0] - 1.0001)
+    if min(x, y, end_x, end_y) >= 0 and max(x, end_x) <= most_x and max(y, end_y) <= most_y:
         for index in range(len(leg)):
-            leg[index] = _between(heights, column + index * across, row + index * down)
+            leg[index] = _height(levels, x, y)
+            x, y = x + across, y + down
         return True
     on_raster = True
     for index in range(len(leg)):
-        x, y = column + index * across, row + index * down
-        if -0.5 <= x <= last_column + 0.5 and -0.5 <= y <= last_row + 0.5:
-            x, y = min(max(x, 0.0), last_column - 1e-6), min(max(y, 0.0), last_row - 1e-6)
-            leg[index] = _between(heights, x, y)
+        near_x, near_y = min(max(x, 0), most_x), min(max(y, 0), most_y)
+        if max(abs(x - near_x), abs(y - near_y)) <= 0.501 * _PIXEL:
+            leg[index] = _height(levels, near_x, near_y)
         else:
             leg[index], on_raster = 0.0, False
+        x, y = x + across, y + down
     return on_raster
 
 
 @inner_kernel
-def _between(values: Floats, column: float, row: float) -> float:
-    """Bilinear interpolation, from 0 up to but not at the last row and column."""
-    # Unsigned indices spare a test for wrapping round.
-    left, top = np.uint32(int(column)), np.uint32(int(row))
-    right, bottom = np.uint32(left + 1), np.uint32(top + 1)
-    across, down = column - left, row - top
-    upper = values[top, left] + across * (values[top, right] - values[top, left])
-    lower = values[bottom, left] + across * (values[bottom, right] - values[bottom, left])
-    return upper + down * (lower - upper)
+def _fixed(pixels: float) -> int:
+    return int(min(max(pixels, -1e9), 1e9) * _PIXEL)
+
+
+@inner_kernel
+def _height(levels: Ints, x: int, y: int) -> float:
+    """Bilinear interpolation in whole numbers. Unsigned indices spare a test for wrapping round."""
+    left, right = np.uint64(x >> 32), np.uint64((x >> 32) + 1)
+    top, bottom = np.uint64(y >> 32), np.uint64((y >> 32) + 1)
+    across, down = (x >> 16) & 0xFFFF, (y >> 16) & 0xFFFF
+    upper = levels[top, left] * (0x10000 - across) + levels[top, right] * across
+    lower = levels[bottom, left] * (0x10000 - across) + levels[bottom, right] * across
+    return (upper * (0x10000 - down) + lower * down) * (_METRES_PER_LEVEL / _PIXEL)

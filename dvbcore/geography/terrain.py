@@ -11,7 +11,7 @@ from scipy import ndimage
 from dvbcore.arrays import Floats
 from dvbcore.errors import InputError
 from dvbcore.geography.rasters import Raster, open_raster
-from dvbcore.geography.relief import Relief
+from dvbcore.geography.relief import Relief, as_levels
 from dvbcore.geography.sphere import east_and_north, lat_lon, middle, unit_vectors
 
 _LATTICE_STEPS = 256
@@ -47,6 +47,7 @@ def load_terrain(path: Path, lat: Floats, lon: Floats) -> Terrain:
     with open_raster(path) as raster:
         columns, rows = raster.pixels_at(*lat_lon(nodes @ frame))
         window = raster.window_round(columns, rows)
+        _check_unbroken(columns, window)
         heights = _read_heights(raster, window)
         ground_m = _heights_at(heights, window, *raster.pixels_at(lat, lon))
         if np.isnan(ground_m).all():
@@ -60,7 +61,7 @@ def load_terrain(path: Path, lat: Floats, lon: Floats) -> Terrain:
             f"{path.name}: no data lies under {missing:,} of {len(lat):,} stations and testpoints."
         )
     columns, rows = columns - window.col_off - 0.5, rows - window.row_off - 0.5
-    relief = Relief(heights, columns, rows, west, south, spacing)
+    relief = Relief(as_levels(heights), columns, rows, west, south, spacing)
     return Terrain(relief, directions, ground_m, pixel_m, warnings)
 
 
@@ -72,6 +73,17 @@ def _lattice(directions: Floats) -> tuple[Floats, list[float], float]:
     counts = np.ceil(np.ptp(flat, axis=0) / spacing).astype(int) + 3
     east, north = np.meshgrid(*(corner[n] + spacing * np.arange(counts[n]) for n in (0, 1)))
     return np.stack([east, north, np.ones_like(east)], axis=-1), corner.tolist(), spacing
+
+
+def _check_unbroken(columns: Floats, window: Window) -> None:
+    """A map of the whole world has a seam, where one step east goes from its right to its left."""
+    steps = np.abs(np.diff(columns))
+    steps = steps[np.isfinite(steps)]
+    if steps.size and steps.max() > max(window.width / 2, 50 * np.median(steps)):
+        raise InputError(
+            "its left and right edges meet within the network. Save the part that you need in a "
+            "local projection, such as UTM."
+        )
 
 
 def _read_heights(raster: Raster, window: Window) -> Floats:
@@ -116,7 +128,7 @@ def _mend(heights: Floats) -> list[str]:
     if holes.any():
         heights[:] = fillnodata(heights, ~holes, _FARTHEST_FILL_PIXELS)
         findings.append(
-            f"holes in the terrain ({np.count_nonzero(holes):,} pixels with no data) were filled "
-            "from the heights round them."
+            "holes in the terrain were filled from the heights round them (pixels with no data: "
+            f"{np.count_nonzero(holes):,})."
         )
     return findings

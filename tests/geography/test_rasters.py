@@ -80,8 +80,8 @@ def test_sidecars_are_not_read(tmp_path):
 def test_a_projection_that_names_a_file_is_refused(tmp_path):
     path = write_raster(tmp_path / "hills.tif", ONES)
     with rasterio.open(path, "r+") as raster:
-        raster.crs = f"+proj=healpix +ellps=intl +nadgrids=@{tmp_path}/shift.gsb"
-    with pytest.raises(InputError, match=r"hills\.tif: .*projection"):
+        raster.crs = f"+proj=utm +zone=32 +ellps=intl +nadgrids=@{tmp_path}/shift.gsb"
+    with pytest.raises(InputError, match=r"hills\.tif: its projection refers to another file"):
         read(path)
 
 

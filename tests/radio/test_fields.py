@@ -39,7 +39,7 @@ def test_what_is_assumed_or_out_of_range_is_reported():
 
 def test_a_weak_signal_is_dropped_unless_its_station_is_strong():
     stations = masts(3, max_erp_kw=[0, 1, 1_000])
-    field = compute_fields(stations, points_north(50, 380), SYSTEM, Propagation()).field_dbuvm
+    field = compute_fields(stations, points_north(50, 500), SYSTEM, Propagation()).field_dbuvm
     assert np.isnan(field).tolist() == [[False] * 3, [True, True, False]]
 
 

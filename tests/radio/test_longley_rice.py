@@ -85,7 +85,7 @@ def test_holes_are_filled_and_reported(tmp_path, mark, declared):
     holed[55:60, 28:32] = mark
     field, warnings = predict(tmp_path, holed, nodata=declared)
     np.testing.assert_allclose(field, predict(tmp_path, plain())[0], atol=0.1)
-    assert "hills.tif: holes in the terrain (20 pixels" in warnings
+    assert "hills.tif: holes in the terrain" in warnings and "no data: 20" in warnings
 
 
 @pytest.mark.parametrize(("sea", "words"), [(np.nan, "taken as sea"), (-2_000, "sea depths")])
@@ -115,6 +115,14 @@ def test_paths_out_of_range_are_reported(tmp_path):
 def test_a_terrain_of_somewhere_else_is_refused(tmp_path):
     with pytest.raises(InputError, match=r"hills\.tif: it lies nowhere near the stations"):
         predict(tmp_path, plain(), centre=(52, 0))
+
+
+def test_a_world_map_is_not_read_across_its_seam(tmp_path):
+    path = write_raster(tmp_path / "world.tif", np.ones((180, 360)), centre=(0, 0), pixel=1)
+    lat = np.array([-17.0, -16.0])
+    assert load_terrain(path, lat, np.array([170.0, 171.0])).ground_m.tolist() == [1, 1]
+    with pytest.raises(InputError, match="edges meet"):
+        load_terrain(path, lat, np.array([179.0, -179.0]))
 
 
 def test_every_path_over_wild_terrain_has_an_answer(tmp_path):

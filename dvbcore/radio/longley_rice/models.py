@@ -94,11 +94,15 @@ class OverTerrain(_LongleyRice):
         else:
             wanted = lengths / self._settings.profile_step_m
         steps = np.maximum(np.ceil(wanted), _LEAST_STEPS).astype(np.int64)
+        # Taken in order of bearing, each path finds most of its terrain in the processor's cache.
+        east, north, _ = (self._testpoints - self._stations[station]).T
+        by_bearing = np.argsort(np.arctan2(east, north))
         loss_db, doubts = np.empty(len(lengths)), np.empty(len(lengths), np.uint8)
         sweep_terrain(
             self._relief,
             self._stations[station],
             self._testpoints,
+            by_bearing,
             lengths,
             steps,
             self._heights(station),

@@ -29,6 +29,7 @@ def sweep_terrain(
     relief: Relief,
     station: Floats,
     testpoints: Floats,
+    order: Ints,
     lengths: Floats,
     steps: Ints,
     heights: tuple[float, float],
@@ -39,9 +40,9 @@ def sweep_terrain(
     loss_db: Floats,
     doubts: Ints,
 ) -> None:
-    """`station` and `testpoints` are directions in the relief's frame."""
+    """`station` and `testpoints` are directions in the relief's frame. Paths go in `order`."""
     refractivity = conditions.sea_level_refractivity
-    for path in range(len(lengths)):
+    for path in order:
         ground = profile[: steps[path] + 1]
         on_terrain = sample_profile(relief, station, testpoints[path], ground)
         # A terrain model rounds off the summits on which masts stand, so a mast makes up for it.
