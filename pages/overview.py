@@ -13,7 +13,8 @@ from ui import running, state, widgets
 from ui.map_view import show_map
 from ui.widgets import Figure, kilowatts, people, percent, plain
 
-FULL, OPTIMISED, COST = "Every station at full power", "Optimised plan", "Cost of protection"
+FULL, OPTIMISED = "Every station at full power", "Optimised plan"
+COST = "Cost of protection against fading"
 
 
 def covered(label: str, coverage: Coverage) -> Figure:
@@ -24,7 +25,7 @@ def covered(label: str, coverage: Coverage) -> Figure:
 def cost(found: Findings) -> Figure:
     if instance.uncertainty.is_nominal:
         return Figure(COST, "–", "No fading is allowed for")
-    power = f"{kilowatts(abs(found.cost_kw))} {'more' if found.cost_kw >= 0 else 'less'}"
+    power = f"{kilowatts(round(abs(found.cost_kw), 2))} {'more' if found.cost_kw >= 0 else 'less'}"
     return Figure(
         COST,
         f"{found.cost_points:.1f} points",

@@ -14,6 +14,7 @@ _STYLE = """<style>
 [data-testid="stHeader"] { background: none; pointer-events: none; }
 [data-testid="stHeader"] [data-testid="stToolbar"] { pointer-events: none; }
 [data-testid="stHeader"] button { pointer-events: auto; }
+[data-testid="stStatusWidget"] button { display: none; }
 [data-testid="stMainBlockContainer"] { padding: 1.2rem 2.5rem 3rem; }
 [data-testid="stSidebarHeader"] { height: 1.8rem; margin-bottom: 0; }
 [data-testid="stSidebarContent"] { padding-inline: 0.4rem; }

@@ -17,7 +17,7 @@ _COLUMNS = {
     "bound": ("Bound", "{:.2f} %"),
     "gap": ("Gap", "{:.2f}"),
     "seconds": ("Time", "{:.1f} s"),
-    "erp_kw": ("Total ERP", "{:,.1f} kW"),
+    "erp_kw": ("Total ERP", "{:,.2f} kW"),
     "status": ("Status", ""),
 }
 

@@ -31,11 +31,6 @@ LINK_PARAMETER = "workspace"
 _SECRET, _NETWORK = "workspace secret", "network id"
 
 
-def hosted() -> bool:
-    """Whether strangers share this server. If so, offer no field for a path or an address."""
-    return server_config().hosted
-
-
 def workspace() -> Workspace:
     config = server_config()
     if not config.hosted:

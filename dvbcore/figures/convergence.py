@@ -54,5 +54,7 @@ def convergence(
     )
     figure.update_traces(hovertemplate="%{y:.2f} % at %{x:.1f} s")
     figure.update_layout(showlegend=True, uirevision="kept", hoverlabel={"namelength": -1})
+    if not results:
+        figure.update_yaxes(range=[0, 100])
     x_title = "Seconds of search (faint lines: the most that any plan could cover)"
     return palette.styled(figure, x=x_title, y="People covered (%)", height=height)

@@ -62,7 +62,7 @@ def scoreboard(instance: Instance, results: Mapping[str, Result], *, going: bool
                 max(0.0, result.bound_percent - coverage),
                 result.seconds,
                 result.plan.total_erp_kw,
-                _ending(result, going),
+                _ending(result, full, going),
             )
         )
     return pd.DataFrame(rows, columns=COLUMNS)
@@ -75,9 +75,12 @@ def with_baselines(
     return pd.concat([table for table in tables if len(table)], ignore_index=True)
 
 
-def _ending(result: Result, going: bool) -> str:
+def _ending(result: Result, full: Plan, going: bool) -> str:
     if result.status == "running" and not going:
         return "cut short"
+    retimed = (result.plan.delay_us != full.delay_us).any()
+    if result.status == "optimal" and retimed and not result.options.frees_delays:
+        return "proved optimal for its delays"
     return "misses a must-cover place" if result.unmet else STATUS_WORDS[result.status]
 
 

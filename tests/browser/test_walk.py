@@ -24,7 +24,7 @@ def test_from_sample_to_bands_to_comparison_to_map(dashboard, workspace):
     full_power = number(dashboard.metric("Every station at full power"))
     assert full_power == round(evaluate(workspace.networks()[0].instance()).percent, 1)
     assert number(dashboard.metric("Optimised plan")) > full_power
-    assert "points" in dashboard.metric("Cost of protection")
+    assert "points" in dashboard.metric("Cost of protection against fading")
 
     dashboard.go("Network")
     dashboard.main.get_by_role("button", name="(small)").click()

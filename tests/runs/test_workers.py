@@ -1,5 +1,7 @@
 """Runs in real processes, and all that can befall them."""
 
+import os
+import subprocess
 import sys
 
 import psutil
@@ -9,6 +11,7 @@ from dvbcore.coverage import evaluate
 from dvbcore.errors import InputError
 from dvbcore.model.options import Limits, SolveOptions
 from dvbcore.model.uncertainty import Uncertainty
+from dvbcore.runs import queue
 from dvbcore.runs.catalogue import FULL_POWER, Catalogue
 from dvbcore.runs.comparison import Comparison, Entry, outcomes
 from dvbcore.runs.config import server_config
@@ -113,6 +116,25 @@ def test_a_hosted_server_refuses_a_long_run_and_stops_one_that_slips_past(catalo
         hosted.start_run("solve", "Another", params, catalogue.network)
     status = ending(run)
     assert (status.state, status.message) == ("cancelled", "This server stops a run after 1 s.")
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="finds orphans by their session")
+def test_a_killed_worker_s_own_processes_do_not_keep_the_cores(workspace):
+    folder = workspace.folder / "runs" / "abc"
+    sleeper = [sys.executable, "-c", "import time; time.sleep(600)"]
+    script = f"import subprocess; subprocess.run({sleeper!r})"
+    with subprocess.Popen(
+        [sys.executable, "-c", script, folder],
+        env={**os.environ, queue.RUN_VARIABLE: folder.name},
+        start_new_session=True,
+    ) as worker:
+        (solver,) = wait_until(psutil.Process(worker.pid).children, "its solver")
+        wait_until(lambda: solver.cmdline() == sleeper, "its solver to start")
+        queue.issue_ticket(workspace.config.queue_folder, worker.pid, folder)
+        assert queue.position(workspace.config.queue_folder, folder) == 0
+        worker.kill()
+    assert queue.position(workspace.config.queue_folder, folder) is None
+    wait_until(lambda: queue.run_folder_of(solver.pid) is None, "its solver to end")
 
 
 def test_deleting_a_run_ends_its_worker(catalogue):
