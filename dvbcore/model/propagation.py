@@ -1,8 +1,8 @@
 """The [propagation] table: how fields are computed where none are given."""
 
-from typing import Literal
+from typing import Any, Literal
 
-from pydantic import Field
+from pydantic import Field, SerializerFunctionWrapHandler, model_serializer
 
 from dvbcore.model.settings import Settings
 
@@ -20,6 +20,15 @@ Climate = Literal[
     "maritime-temperate-land",
     "maritime-temperate-sea",
 ]
+
+_KEYS_OF_THE_OTHER_MODEL = {
+    "longley-rice": ("environment",),
+    "okumura-hata": (
+        *("time_percent", "location_percent", "situation_percent", "climate", "polarisation"),
+        *("refractivity", "permittivity", "conductivity", "profile_step_m", "terrain_name"),
+        *("roughness_m", "siting"),
+    ),
+}
 
 
 class Propagation(Settings):
@@ -52,3 +61,11 @@ class Propagation(Settings):
     # In area mode
     roughness_m: float = Field(default=90.0, ge=0, le=2_000)
     siting: Siting = "very-careful"
+
+    @model_serializer(mode="wrap")
+    def _without_idle_defaults(self, serialise: SerializerFunctionWrapHandler) -> dict[str, Any]:
+        values = serialise(self)
+        for key in _KEYS_OF_THE_OTHER_MODEL[self.model]:
+            if getattr(self, key) == Propagation.model_fields[key].default:
+                values.pop(key, None)
+        return values

@@ -81,3 +81,9 @@ def test_terrain_is_never_silently_ignored():
     made_over_terrain = Propagation(model="longley-rice", terrain_name="hills.tif")
     with pytest.raises(InputError, match="terrain_name"):
         compute_fields(masts(), points_north(5), SYSTEM, made_over_terrain)
+
+
+def test_the_other_models_keys_are_stored_only_if_set():
+    stored = Propagation(roughness_m=30).model_dump()
+    assert "climate" not in stored and stored["environment"] == "suburban"
+    assert Propagation(**stored) == Propagation(roughness_m=30)
