@@ -1,7 +1,8 @@
 """The frame round every page: navigation, the sidebar, and messages for bad input."""
 
 import threading
-from contextlib import AbstractContextManager
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 import streamlit as st
 
@@ -56,12 +57,15 @@ def _keep_private_link() -> None:
             st.query_params[name] = value
 
 
-def _saying_if_compiling() -> AbstractContextManager[None]:
-    this_thread = threading.current_thread()
+@contextmanager
+def _saying_if_compiling() -> Iterator[None]:
+    this_thread, notice = threading.current_thread(), st.empty()
 
     def say(message: str) -> None:
         # The listener hears every thread, and only this session's own may draw on its page.
         if threading.current_thread() is this_thread:
-            st.toast(message, icon=":material/hourglass_top:", duration="long")
+            notice.info(message, icon=":material/hourglass_top:")
 
-    return announce_compiling(say)
+    with announce_compiling(say):
+        yield
+    notice.empty()

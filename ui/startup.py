@@ -5,6 +5,8 @@ import importlib
 import threading
 from collections.abc import AsyncIterator
 
+import streamlit as st
+
 from dvbcore.errors import InputError
 from dvbcore.runs.config import server_config
 
@@ -36,4 +38,6 @@ def show_input_error(error: Exception) -> bool:
     """Bad input in a widget's callback gets its message too, and no traceback."""
     if isinstance(error, InputError):
         importlib.import_module("ui.widgets").show_error(error)
+        # A callback runs before its page, so there may be nothing else to press.
+        st.button("Back to the page", key=f"back {id(error)}")
     return isinstance(error, InputError)

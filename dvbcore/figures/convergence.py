@@ -44,7 +44,7 @@ def convergence(
             marker={"size": [0] * (len(times) - 1) + [8], "opacity": 1, "line": {"width": 0}},
             legendgroup=label,
         )
-    longest = max([seconds, *(result.seconds for result in results.values())])
+    longest = max([seconds, *(result.seconds for result in results.values())]) or 1
     figure.add_scatter(
         x=[0, longest],
         y=[full_power_percent] * 2,

@@ -1,8 +1,13 @@
 import io
+import sys
 import zipfile
 
+import psutil
+import pytest
 from playwright.sync_api import expect
 
+from dvbcore.model.plan import Plan
+from dvbcore.runs.catalogue import Catalogue
 from tests.builders import random_instance
 from tests.runs.stored import FORMAT_1, files_of, zipped
 
@@ -42,3 +47,23 @@ def test_a_workspace_is_imported_reopened_renamed_moved_and_deleted(dashboard, w
     dashboard.click("Delete for good")
     expect(dashboard.sidebar).to_contain_text("Network Synthetic 0")
     assert workspace.runs() == []
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="limits another process's files")
+def test_a_full_disk_gets_a_message_and_the_page_goes_on(dashboard, server, workspace):
+    network = workspace.add_network(random_instance(0))
+    Catalogue(workspace, network).save("Mine", Plan.full_power(network.instance()))
+    dashboard.open("optimise")
+    process = psutil.Process(server.process.pid)
+    usual = process.rlimit(psutil.RLIMIT_FSIZE)
+    process.rlimit(psutil.RLIMIT_FSIZE, (0, usual[1]))
+    try:
+        dashboard.click("Optimise")
+        dashboard.see("Free some disk space")
+        dashboard.choose("Plan", "Mine")
+        dashboard.click("Back to the page")
+    finally:
+        process.rlimit(psutil.RLIMIT_FSIZE, usual)
+    assert workspace.runs() == []
+    dashboard.choose("Plan", "Mine")
+    expect(dashboard.sidebar).to_contain_text("Plan Mine")
