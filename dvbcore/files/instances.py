@@ -138,7 +138,8 @@ def _small_files(files: Mapping[str, Opener]) -> tuple[Scenario, pd.DataFrame, p
 
     # The scenario comes first: a newer format explains whatever else is wrong.
     scenario = read_scenario(content(SCENARIO), SCENARIO)
-    tables, problems = [], []
+    tables = []
+    problems: list[str] = []
     for name, columns, limit in (
         (STATIONS, STATION_COLUMNS, capacity.STATIONS),
         (TESTPOINTS, TESTPOINT_COLUMNS, capacity.TESTPOINTS),

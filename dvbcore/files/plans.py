@@ -152,7 +152,8 @@ def _plan(document: Any) -> Plan:
     if not isinstance(entries, list) or not entries:
         raise InputError(f"stations is missing or empty. Give a list of entries like {_EXAMPLE}.")
     capacity.STATIONS.check(len(entries))
-    stations, problems = [], []
+    stations = []
+    problems: list[str] = []
     for number, entry in enumerate(entries, 1):
         try:
             stations.append(_station(entry))

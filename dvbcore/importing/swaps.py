@@ -37,7 +37,7 @@ def unswapped(draft: Draft, given: Places, other: Places) -> Places:
         draft.note(f"latitude and longitude were swapped in {draft.rows(suspects)}.")
         return np.where(suspects, other[0], given[0]), np.where(suspects, other[1], given[1])
     if (suspects := suspects & np.isfinite(other[0])).any():
-        first = suspects.argmax()
+        first = int(suspects.argmax())
         written = "is not on Earth" if np.isnan(given[0][first]) else _whereabouts(given, first)
         raise Question(
             f"{draft.table.name}: latitude and longitude look swapped in {draft.rows(suspects)}. "
