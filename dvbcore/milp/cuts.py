@@ -195,7 +195,7 @@ def is_cut(pool: Pool, t: int, point: Ints) -> bool:
 
 @inner_kernel
 def separate(net: Network, pool: Pool, testpoints: Ints, point: Ints, space: Lifting) -> None:
-    """Cut each testpoint that fails at these rungs and is not cut there yet, while there is room."""
+    """Cut each testpoint that fails at these rungs and is not yet cut there, if there is room."""
     for i in range(len(point)):
         net.erp_kw[net.free[i]] = net.ladder[i, point[i]]
     for t in testpoints:

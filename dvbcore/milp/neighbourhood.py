@@ -13,9 +13,9 @@ FIRST_FREED = 10
 _FEWEST_FREED = 4
 _MOST_FREED = 60
 # Limits on work, not on time, so that a seed repeats exactly.
-_MOST_TESTPOINTS = 1_000
-_MOST_CUTS = 4_000
-_EASY_CUTS = 1_500
+_MOST_TESTPOINTS = 700
+_MOST_CUTS = 3_000
+_EASY_CUTS = 1_200
 _ROUNDS = 6
 _NODES = 100
 
@@ -49,7 +49,7 @@ class Neighbourhoods:
 
     def improve(self, centre: Judged) -> Judged:
         """The best plan in one neighbourhood of `centre`, which may be `centre` itself."""
-        monitor, problem = self._monitor, self._monitor.problem
+        problem = self._monitor.problem
         covered = problem.covered(problem.erp_kw(centre.levels))
         stations = self._interacting(centre.levels, covered)
         self.exhausted = not len(stations)

@@ -49,7 +49,7 @@ class Effort(NamedTuple):
     seconds: float = np.inf
     nodes: int | None = None
     seed: int = 0
-    # Skip the solver's own heuristics, restarts and strong branching: right for small, ±1 models.
+    # Skip presolve, heuristics and strong branching: on small ±1 models they only cost time.
     lean: bool = True
 
 

@@ -84,7 +84,9 @@ class Tree:
         conflict = (loss[stations, low] + typical) * (loss[stations, high] + typical)
         s = int(np.argmax(np.where(low < high, conflict, -np.inf)))
         middle, fate = (low[s] + high[s]) // 2, self._packed_fate()
-        for low[s], high[s] in ((low[s], middle), (middle + 1, high[s])):
+        halves = (low[s], middle), (middle + 1, high[s])
+        for half in halves:
+            low[s], high[s] = half
             self._push(min(ceiling, reach[s, low[s] : high[s] + 1].max()), low, high, fate)
 
     def _push(self, ceiling: float, low: Ints, high: Ints, fate: bytes) -> None:

@@ -3,7 +3,7 @@
 from dvbcore.milp.warm_up import warm_up
 from dvbcore.model.options import SolveOptions
 from dvbcore.search.exact.big_m import solve_big_m
-from dvbcore.search.exact.branch_and_cut import branch_and_cut
+from dvbcore.search.exact.branching import branch_and_cut
 from dvbcore.search.monitor import Monitor
 from dvbcore.search.problem import Problem
 

@@ -12,7 +12,7 @@ _NODES = 2_000
 
 
 def cut_rounds(monitor: Monitor) -> float:
-    """The solver's ceiling on a plan's worth. Ends at its optimum, or when the model grows large."""
+    """The solver's ceiling on a plan's worth. Ends at the optimum, or at too many cuts."""
     problem = monitor.problem
     movable = np.flatnonzero(problem.lowest < problem.highest).tolist()
     if not movable:

@@ -1,4 +1,4 @@
-"""The paper's matheuristic, Algorithm 1: LP-guided random fixing, then an exact neighbourhood search."""
+"""The paper's Algorithm 1: LP-guided random fixing, then an exact neighbourhood search."""
 
 import numpy as np
 
