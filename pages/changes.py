@@ -13,14 +13,14 @@ from ui.outage_view import show_outages
 from ui.plan_views import export_menu, heading
 from ui.widgets import Figure, people, percent
 
-Number = st.column_config.NumberColumn
+Number, Text = st.column_config.NumberColumn, st.column_config.TextColumn
 
 
 def station_table(changes: ChangeList) -> None:
     table = changes.stations
     columns = {
-        "station": st.column_config.TextColumn("Station", pinned=True),
-        "change": st.column_config.TextColumn("Change"),
+        "station": Text("Station", pinned=True),
+        "change": Text("Change"),
         "erp_before_kw": Number("From kW", format="%.4g"),
         "erp_after_kw": Number("To kW", format="%.4g"),
         "change_db": Number("dB", format="%+.1f"),
@@ -33,7 +33,11 @@ def station_table(changes: ChangeList) -> None:
 
 
 def place_table(changes: ChangeList) -> None:
-    columns = {"place": "Place", "change": "Service", "population": Number("People", format="%,d")}
+    columns = {
+        "place": Text("Place"),
+        "change": Text("Service"),
+        "population": Number("People", format="%,d"),
+    }
     shown = changes.testpoints.assign(place=place_names(changes.testpoints))[list(columns)]
     st.dataframe(shown, column_config=columns, hide_index=True, height=340)
 

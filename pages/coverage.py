@@ -66,7 +66,7 @@ with title_row.container(width=260):
     base = evaluate(instance, plans[widgets.plan_picker()])
 tried = tried_plan(base.plan)
 coverage = evaluate(instance, tried) if tried else base
-station = chosen_station(base.plan.erp_kw.argmax())
+station = chosen_station(base.plan)
 if PLACE not in st.session_state:
     st.session_state[PLACE] = telling_testpoint(base)
 place = st.session_state[PLACE]

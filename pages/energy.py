@@ -30,7 +30,7 @@ def newest(kind: str) -> Run | None:
     return None
 
 
-def ask(kind: str, title: str, options: dict[str, object], **question: float) -> None:
+def ask(kind: str, title: str, options: dict[str, Any], **question: float) -> None:
     with widgets.errors():
         solve_options = SolveOptions(**options, limits=state.limits())
         start = Start.of(plan_name, current.plan)
@@ -73,7 +73,8 @@ def curve_form() -> None:
 
 
 def picture(_run: Run | None = None) -> None:
-    answer, curve = target_run and answer_of(target_run), curve_of(curve_run) if curve_run else []
+    answer = answer_of(target_run) if target_run else None
+    curve = curve_of(curve_run) if curve_run else []
     landmarks = {state.FULL_POWER: full_power, plan_name: current}
     show_chart(energy_chart(curve, landmarks, answer, 370 if going else 420), "energy")
 

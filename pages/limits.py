@@ -101,7 +101,7 @@ def headline() -> str:
 instance, limits = state.instance(), state.limits()
 with heading("Limits").container(width=260):
     coverage = evaluate(instance, state.plans()[widgets.plan_picker()])
-station, held = chosen_station(coverage.plan.erp_kw.argmax()), rules.held_stations(limits)
+station, held = chosen_station(coverage.plan), rules.held_stations(limits)
 station_id, planned_kw = instance.station_ids[station], float(coverage.plan.erp_kw[station])
 
 reach = "–"

@@ -4,6 +4,7 @@ import streamlit as st
 
 from dvbcore.figures.wording import place_names
 from dvbcore.model.instance import Instance
+from dvbcore.model.plan import Plan
 from ui import state
 
 
@@ -11,9 +12,9 @@ def choose_station(row: int) -> None:
     st.session_state[state.key("chosen station")] = row
 
 
-def chosen_station(first: int) -> int:
-    """The row of the chosen station, which is `first` until the user picks another."""
-    return int(st.session_state.setdefault(state.key("chosen station"), int(first)))
+def chosen_station(plan: Plan) -> int:
+    """The row of the chosen station: the plan's most powerful, until the user picks another."""
+    return int(st.session_state.setdefault(state.key("chosen station"), plan.erp_kw.argmax()))
 
 
 def station_picker(instance: Instance, row: int, *, label: str = "Station") -> None:

@@ -74,7 +74,8 @@ def _stations(scene: Scene, frame: Frame) -> Iterator[str]:
     x, y = frame.project(scene.stations["lat"], frame.unwrapped(scene.stations["lon"]))
     radius, colours = scene.station_radius_px, station_colours(scene)
     for s in np.argsort(-radius, kind="stable"):
-        yield _circle(x[s], y[s], radius[s], *colours[s], 0.8)
+        fill, rim = colours[s]
+        yield _circle(x[s], y[s], radius[s], fill, rim, 0.8)
     for lat, lon, ring in scene.marks:
         east, south = map(float, frame.project(lat, frame.unwrapped(lon)))
         yield _circle(east, south, ring, "none", _COLOURS.ink, 2)

@@ -2,6 +2,7 @@
 
 import io
 import re
+import statistics
 
 import numpy as np
 import pytest
@@ -40,16 +41,16 @@ class Map:
         self.x, self.corner = x + (box["width"] - 600) / 2, (box["x"], box["y"])
 
     def reasons_shown(self, testpoints):
-        """Each cell's `Reason` by its commonest colour; None where that is not in the legend."""
+        """Each cell's `Reason` by its commonest legend colour; None where it has none."""
         pixels = np.array(Image.open(io.BytesIO(self.chart.screenshot())).convert("RGB"))
         legend = {tuple(palette.rgb(colour)): reason for reason, colour in REASON_COLOURS.items()}
         shown = []
         for x, y in zip(
             self.x[testpoints].astype(int), self.y[testpoints].astype(int), strict=True
         ):
-            patch = pixels[y - 6 : y + 7, x - 6 : x + 7].reshape(-1, 3)
-            colours, counts = np.unique(patch, axis=0, return_counts=True)
-            shown.append(legend.get(tuple(colours[counts.argmax()])))
+            patch = pixels[y - 9 : y + 10, x - 9 : x + 10].reshape(-1, 3).tolist()
+            found = [legend[colour] for colour in map(tuple, patch) if colour in legend]
+            shown.append(statistics.mode(found) if found else None)
         return shown
 
     def click(self, testpoint):
@@ -137,6 +138,6 @@ def test_lock_a_station_optimise_with_delays_and_read_the_change_list(
     assert plan.erp_kw[1] == 0.3
     assert plan.delay_us.any()
     dashboard.see(f"to {evaluate(network.instance(), plan).percent:.1f} %")
-    table = dashboard.main.get_by_role("grid").first
+    table = dashboard.main.locator("canvas table").first
     expect(table).to_contain_text("retime")
-    expect(table.get_by_role("row").filter(has_text="S2")).to_contain_text("0.3")
+    expect(table.locator("tr").filter(has_text="S2")).to_contain_text("0.3")
