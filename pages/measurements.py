@@ -66,7 +66,7 @@ with picture:
 with actions:
     in_use = instance.uncertainty == fit.uncertainty
     covered = evaluate(instance, state.current_plan(), uncertainty=fit.uncertainty).percent
-    st.caption(f"Under these bands the current plan covers **{percent(covered)}**.")
+    st.caption(f"The current plan covers **{percent(covered)}** under these bands.")
     label = "These bands are in use" if in_use else "Use these bands"
     if st.button(label, type="primary", disabled=in_use, width="stretch"):
         with widgets.errors():

@@ -10,8 +10,9 @@ from dvbcore.studies.fitting import BandFit
 def error_chart(fit: BandFit) -> go.Figure:
     errors = fit.errors_db
     reach = 1.1 * max(np.quantile(np.abs(errors), 0.998), fit.uncertainty.largest_deviation, 0.5)
-    # Whole-decibel readings would leave narrower bins empty.
-    width = max(reach / 22, float(np.diff(np.unique(errors.round(3))).min(initial=reach / 8)))
+    # Readings are rounded, so a bin that is no multiple of their step would show a false comb.
+    step = float(np.diff(np.unique(errors.round(3))).min(initial=1.0))
+    width = step * np.ceil(reach / 22 / step)
     edges = width * (np.arange(-(bins := np.ceil(reach / width)), bins + 2) - 0.5)
     centres = (edges[:-1] + width / 2).tolist()
 
@@ -25,7 +26,7 @@ def error_chart(fit: BandFit) -> go.Figure:
         name="Rows used for the fit",
         x=centres,
         y=shares(~fit.held_out),
-        marker_color=palette.BLUE,
+        marker_color=palette.SKY,
         hovertemplate=hover,
     )
     figure.add_scatter(
@@ -33,7 +34,7 @@ def error_chart(fit: BandFit) -> go.Figure:
         x=centres,
         y=shares(fit.held_out),
         mode="lines",
-        line={"shape": "hvh", "color": palette.GREEN, "width": 2},
+        line={"shape": "hvh", "color": palette.VERMILION, "width": 2},
         hovertemplate=hover,
     )
     inner = 0.0
@@ -57,7 +58,7 @@ def error_chart(fit: BandFit) -> go.Figure:
         figure,
         x="Measured less predicted (dB). Left harms a useful signal; right, an interferer",
         y="Share of rows (%)",
-        height=380,
+        height=340,
     )
     tallest = max(shares(fit.held_out) + shares(~fit.held_out))
     return figure.update_layout(bargap=0.08).update_yaxes(range=[0, 1.22 * tallest])

@@ -56,13 +56,17 @@ def _curve(sweep: Sweep) -> go.Figure:
             y=[best[k] if plan_of is None else sweep.score(plan_of, k).percent for k in numbers],
             customdata=[[k] for k in numbers],
             hovertext=[palette.plain(levels[k].mode or levels[k].label) for k in numbers],
-            hovertemplate="%{hovertext}: %{y:.2f} %",
             unselected={"marker": {"opacity": 1}},
             **look,
         )
 
     def solid(colour: str) -> dict[str, Any]:
-        return {"mode": "lines+markers", "line": {"color": colour}, "marker": {"size": 11}}
+        return {
+            "mode": "lines+markers",
+            "line": {"color": colour},
+            "marker": {"size": 11},
+            "hovertemplate": "%{hovertext}: %{y:.2f} %<extra></extra>",
+        }
 
     if {"threshold_db", "guard_us"} <= set(varied):
         for n, guard_us in enumerate(sorted({level.guard_us or 0.0 for level in levels})):
@@ -77,7 +81,15 @@ def _curve(sweep: Sweep) -> go.Figure:
         if len(sweep.results) > 1 and sweep.request.varies_protection:
             for k, colour in zip(extremes(sweep), (palette.ORANGE, palette.GREEN), strict=True):
                 line = {"color": colour, "dash": "dash", "width": 1.8}
-                draw(f"Plan for {levels[k].label}", done, k, mode="lines", line=line)
+                # With a hover of its own, this line would take the clicks on points that it meets.
+                draw(
+                    f"Plan for {levels[k].label}",
+                    done,
+                    k,
+                    mode="lines",
+                    line=line,
+                    hoverinfo="skip",
+                )
         name = "Best plan for each level" if sweep.results else "Before the sweep"
         draw(name, done, None, **solid(palette.BLUE if sweep.results else palette.GREY))
 

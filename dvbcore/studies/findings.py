@@ -7,42 +7,33 @@ from dvbcore.studies.sweep_result import Sweep
 
 
 def sweep_finding(sweep: Sweep) -> str:
-    table = sweep.table
-    if table.empty:
+    if not sweep.results:
         return "No level has a plan yet."
-    percent, label = table["coverage_percent"], table["level"]
-    if len(table) == 1:
-        return (
-            f"At {label.iloc[0]}, the best plan found covers {percent.iloc[0]:.1f} % of the people."
-        )
     easiest, hardest = extremes(sweep)
-    span = f"from {percent[easiest]:.1f} % to {percent[hardest]:.1f} %"
-    fewer = f"{table['people'][easiest] - table['people'][hardest]:,} fewer people"
-    if percent[easiest] == percent[hardest]:
-        return f"The best plan found covers {percent[easiest]:.1f} % of the people at every level."
+    easy, hard = sweep.levels[easiest], sweep.levels[hardest]
+    most, least = (sweep.score(k, k).percent for k in (easiest, hardest))
+    if most == least:
+        where = f"At {easy.explained()}" if easiest == hardest else "At every level"
+        return f"{where}, the best plan found covers {most:.1f} % of the people."
+    per_point = sweep.instance.total_population / 100
+    going = f"Going from {easy.explained()} to {hard.explained()}"
+    drop = f"from {most:.1f} % to {least:.1f} %: {(most - least) * per_point:,.0f} fewer people."
+    if easy.bit_rate_mbps and hard.bit_rate_mbps:
+        rates = f"from {easy.bit_rate_mbps:.1f} to {hard.bit_rate_mbps:.1f} Mbit/s"
+        return f"{going} takes the bit rate {rates}, and lowers coverage {drop}"
+    price = f"{going} lowers the coverage that can be promised {drop}"
     if not sweep.request.varies_protection:
-        rates = [sweep.levels[k].bit_rate_mbps for k in (easiest, hardest)]
-        step = f"Going from {label[easiest]} to {label[hardest]}"
-        if None not in rates:
-            step += f" takes the bit rate from {rates[0]:.1f} to {rates[1]:.1f} Mbit/s, and"
-        return f"{step} lowers coverage {span}: {fewer}."
-    price = (
-        f"Going from {label[easiest]} to {label[hardest]} lowers the coverage that can be promised "
-        f"{span}: {fewer}."
-    )
-    unprotected = sweep.score(easiest, hardest).percent
-    if unprotected >= percent[hardest]:
+        return price
+    gain = (least - sweep.score(easiest, hardest).percent) * per_point
+    cost = (most - sweep.score(hardest, easiest).percent) * per_point
+    if gain <= 0:
         return (
-            f"{price} The plan made for {label[easiest]} does as well there as any that was found, "
+            f"{price} The plan made for {easy.label} does as well there as any that was found, "
             "so planning for more protection buys nothing."
         )
-    per_point = sweep.instance.total_population / 100
-    gain = (percent[hardest] - unprotected) * per_point
-    cost = (percent[easiest] - sweep.score(hardest, easiest).percent) * per_point
     return (
-        f"{price} The plan made for {label[easiest]} would keep {unprotected:.1f} % there. "
-        f"Planning for {label[hardest]} keeps {gain:,.0f} more people covered in that case, and "
-        f"gives up {cost:,.0f} at {label[easiest]}."
+        f"{price} If that fading comes, the protected plan keeps {gain:,.0f} more people covered "
+        f"than the one made for {easy.label}. If not, it covers {cost:,.0f} fewer."
     )
 
 

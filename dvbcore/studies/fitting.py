@@ -87,7 +87,7 @@ class BandFit:
             )
         if exceeded.high > 200 * self.allowed_share:
             return f"{found} That is too few rows to confirm them. Measure more."
-        return f"{found} They hold."
+        return f"{found} The check finds no fault with them."
 
 
 def fit_bands(errors_db: Floats, options: FitOptions | None = None) -> BandFit:

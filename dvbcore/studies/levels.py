@@ -34,6 +34,15 @@ class Level(Settings):
     bit_rate_mbps: float | None = None
     mode: str | None = None
 
+    def explained(self) -> str:
+        """The label, with its meaning for a reader who has never heard of Γ."""
+        if self.gamma is None:
+            return self.label
+        if self.uncertainty.is_nominal:
+            return f"{self.label} (no fading)"
+        signals = "1 signal fades" if self.gamma == 1 else f"{self.gamma} signals fade"
+        return f"{self.label} ({signals} by {self.deviation:g} {UNIT_SIGNS[self.uncertainty.unit]})"
+
     def applied(self, instance: Instance) -> Instance:
         changes = self.model_dump(include={"threshold_db", "guard_us"}, exclude_none=True)
         system = instance.scenario.system.replace(**changes)
