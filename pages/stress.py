@@ -10,7 +10,7 @@ from dvbcore.figures.stress_charts import distribution_chart, probability_shadin
 from dvbcore.runs.run import Run
 from dvbcore.studies.fading import LARGEST_SIGMA_DB, PLANNING_SIGMA_DB, Fading
 from dvbcore.studies.findings import stress_finding, stress_verdict
-from dvbcore.studies.stress_result import DEFAULT_DRAWS, MOST_PLANS, StressRequest, entrants
+from dvbcore.studies.stress_result import DEFAULT_DRAWS, PLANS, StressRequest, entrants
 from dvbcore.studies.tables import stress_rows
 from ui import drive_test_box, running, state, widgets
 from ui.map_view import show_map
@@ -115,7 +115,7 @@ controls, picture = st.columns([3, 7], gap="medium")
 with controls.container(border=True, gap="xsmall"):
     usual = usual_plans()
     names = st.multiselect(
-        "Plans", plans, usual, max_selections=MOST_PLANS, **kept(f"plans {usual}")
+        "Plans", plans, usual, max_selections=PLANS.most, **kept(f"plans {usual}")
     )
     title, fading = fading_form()
     left, right = st.columns(2, gap="xsmall")

@@ -13,9 +13,9 @@ def command(
     instance_path: flags.InstancePath,
     plan_paths: study_flags.PlanPaths,
     out: Annotated[Path, typer.Option(metavar="REPORT.html", help="Where to write it.")],
-    today: Annotated[
+    changes_from: Annotated[
         Path | None,
-        typer.Option(metavar="PLAN.json", help="What is on the air; full power unless set."),
+        typer.Option(metavar="TODAY.json", help="What is on the air; full power unless set."),
     ] = None,
     study: Annotated[
         list[Path] | None,
@@ -40,7 +40,7 @@ def command(
         instance,
         plans,
         results,
-        today=None if today is None else flags.plan_for(instance, today),
+        today=None if changes_from is None else flags.plan_for(instance, changes_from),
         sweeps=[open_sweep(instance, x) for x, kind in kinds.items() if kind == "sweep"],
         stresses=[open_stress(instance, x) for x, kind in kinds.items() if kind == "stress"],
         title=title,

@@ -149,7 +149,7 @@ class Contents:
                 "Maximum": [*map(power_words, table["max_erp_kw"])],
                 "ERP": [*map(power_words, coverage.plan.erp_kw)],
                 "Delay": [f"{x:g} µs" for x in coverage.plan.delay_us],
-                "People synchronised to it": [f"{x:,.0f}" for x in served],
+                "People served": [f"{x:,.0f}" for x in served],
             }
         )
 

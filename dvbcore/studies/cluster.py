@@ -81,5 +81,5 @@ def _withdraw(client: distributed.Client, name: str) -> None:
 
 
 def _call(name: str, task: Task, argument: Any) -> Any:
-    plugins = distributed.get_worker().plugins
+    plugins: dict[str, Any] = distributed.get_worker().plugins
     return task(plugins[name].instance, argument, lambda: name not in plugins)

@@ -59,7 +59,7 @@ def choose_bands(
         owed += bands.least[k]
     for rank in range(len(by_weight)):
         j = by_weight[rank]
-        k = np.int64(_mixed(key, station[j]) >> np.uint64(32)) * len(taken) >> 32
+        k = int(np.int64(_mixed(key, station[j]) >> np.uint64(32))) * len(taken) >> 32
         if owed == stations - rank:
             while taken[k] >= bands.least[k]:
                 k = (k + 1) % len(taken)

@@ -75,11 +75,13 @@ def stress_verdict(stress: Stress) -> Verdict | None:
     nominal = [outcome for outcome in optimised if outcome.entrant.promise.is_nominal]
     if not (robust and nominal):
         return Verdict(_difference(ranked[0], ranked[1]), None)
-    better = robust[0].lead_over(nominal[0]).low > 0
+    lead = robust[0].lead_over(nominal[0]).scaled(robust[0].percent_per_person)
+    better = lead.low > 0
     words = (
-        f"The robust plan does {'better' if better else 'no better'} than the nominal one here. "
-        + _difference(robust[0], nominal[0])
-    )
+        f"The robust plan does better than the nominal one here, by {lead.value:.2f} points. "
+        if better
+        else "The robust plan does no better than the nominal one here. "
+    ) + _difference(robust[0], nominal[0])
     if robust[0].lost.high < nominal[0].lost.low:
         words += (
             f" It breaks its promise to fewer people ({robust[0].lost.value:,.0f} against "

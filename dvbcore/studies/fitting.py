@@ -131,7 +131,7 @@ def fit_bands(errors_db: Floats, options: FitOptions | None = None) -> BandFit:
 def exceeds(uncertainty: Uncertainty, harm_db: Floats) -> Bools:
     """For each row of adverse deviations, whether one is worse than the worst profile allows."""
     worst_first = -np.sort(-harm_db, axis=1)
-    return (worst_first > uncertainty.worst_profile(harm_db.shape[1])).any(axis=1)
+    return (worst_first > uncertainty.worst_profile(harm_db.shape[1])).sum(axis=1) > 0
 
 
 def _less(allowed: list[int], k: int) -> list[int]:

@@ -21,7 +21,7 @@ from dvbcore.studies.fading import Fading
 from dvbcore.studies.store import StoredPlan
 
 DEFAULT_DRAWS = 1_000
-MOST_PLANS = 12
+PLANS = capacity.Capacity(6, "plans", "Test them in turn: one seed gives the same draws.")
 # The location probabilities that broadcasters call acceptable and good.
 ACCEPTABLE, GOOD = 0.70, 0.95
 _LEAST_BATCH, _MOST_BATCHES = 50, 40
@@ -56,7 +56,7 @@ def entrants(
 
 
 class StressRequest(Settings):
-    entrants: tuple[Entrant, ...] = Field(min_length=1, max_length=MOST_PLANS)
+    entrants: tuple[Entrant, ...] = Field(min_length=1)
     fading: Fading
     draws: int = Field(default=DEFAULT_DRAWS, ge=1)
     seed: int = Field(default=0, ge=0, lt=2**63)
@@ -64,6 +64,7 @@ class StressRequest(Settings):
     @model_validator(mode="after")
     def _can_be_run(self) -> Self:
         capacity.DRAWS.check(self.draws)
+        PLANS.check(len(self.entrants))
         if len({entrant.name for entrant in self.entrants}) < len(self.entrants):
             raise ValueError("two plans have the same name. Give each its own.")
         return self

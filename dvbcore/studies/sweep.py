@@ -32,8 +32,8 @@ def run_sweep(
 ) -> Sweep:
     """Run each level not yet kept. If cancelled, return those that ended."""
     first = None if request.start is None else request.start.on(instance)
-    for level in request.levels:
-        level.applied(instance)
+    for each in request.levels:
+        each.applied(instance)  # Refuses a level that does not suit this network.
     # Whether a testpoint can be covered depends on the level. Other conflicts stop the whole sweep.
     limits = request.options.limits
     limits = limits.replace(must_cover=sorted({*limits.must_cover} - {*instance.testpoint_ids}))

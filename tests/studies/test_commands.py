@@ -59,7 +59,9 @@ def test_sweep_stress_and_report_work_together(dvbplan, tmp_path):
     assert json.loads(out)["mean_coverage_percent"] == pytest.approx(table["coverage_percent"][0])
 
     assert (
-        dvbplan("report net p/row-3.json --study s --study f --today full.json --out r.html")[0]
+        dvbplan(
+            "report net p/row-3.json --study s --study f --changes-from full.json --out r.html"
+        )[0]
         == 0
     )
     report = (tmp_path / "r.html").read_text()
