@@ -71,8 +71,11 @@ with controls.container(border=True, gap="xsmall"):
     band_controls.band_editor()
     with presets:
         band_controls.presets()
+        # The table's toolbar appears over the right of this row, so no control may stand there.
+        with st.container(horizontal=True, vertical_alignment="center"):
+            band_controls.unit_switch()
+            st.caption("Or edit the bands below.")
     with st.container(horizontal=True, gap="xsmall", wrap=False):
-        band_controls.unit_switch()
         band_controls.saved_settings()
 
 instance = state.instance()

@@ -10,7 +10,7 @@ from dvbcore.radio.mode_tables import OUTDOOR_SPREAD_DB
 _LONGEST_RUN_DRAWN = 5
 
 
-def bands_chart(uncertainty: Uncertainty, height: int = 280) -> go.Figure:
+def bands_chart(uncertainty: Uncertainty, height: int = 320) -> go.Figure:
     """Each band as the range of signals that may fall in it. An open range runs off the edge."""
     bands = list(uncertainty.bands)
     if all(band.deviation for band in bands):
@@ -38,7 +38,7 @@ def bands_chart(uncertainty: Uncertainty, height: int = 280) -> go.Figure:
     return figure.update_layout(margin_t=6)
 
 
-def profile_chart(uncertainty: Uncertainty, signals: int, height: int = 280) -> go.Figure:
+def profile_chart(uncertainty: Uncertainty, signals: int, height: int = 320) -> go.Figure:
     """The deviation that the worst case gives each signal. Long runs of equals are cut short."""
     places: list[tuple[str, float]] = []
     done = 0

@@ -58,10 +58,9 @@ def deck(
     layers = []
     if scene.shading is not None:
         layers.append(_testpoints(scene, scene.shading, frame, online, edition))
-    layers.append(_stations(scene, frame, edition))
+    layers += [_stations(scene, frame, edition), _marks(scene, frame, colours)]
     if not online:
         layers.append(_towns(frame, colours))
-    layers.append(_marks(scene, frame, colours))
     return _CompactDeck(
         layers,
         initial_view_state=pdk.ViewState(latitude=frame.lat, longitude=frame.lon, zoom=frame.zoom),
