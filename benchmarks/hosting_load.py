@@ -50,16 +50,17 @@ def page_seconds(tabs: list[Dashboard], rounds: int) -> dict[str, list[float]]:
 
 
 def hosted(browser: Any, folder: Path, visitors: int, rounds: int) -> None:
-    with Server(folder, DVBPLAN_HOSTED="1", DVBPLAN_MAX_RUN_SECONDS="3600") as server:
+    with Server(folder, DVBPLAN_HOSTED="1") as server:
         tabs = [Dashboard.visit(browser, server, "optimise") for _ in range(visitors)]
         page_seconds(tabs, 1)  # Each browser fetches the pages' scripts once.
         idle = page_seconds(tabs, rounds)
         for tab in tabs:
-            tab.fill("Seconds for each", 3600)
+            tab.fill("Seconds for each", 600)
             tab.click("Optimise")
         wait_until(lambda: len(queue.tickets(folder / "queue")) == visitors, "every run to queue")
         tabs[0].see("best plan so far")
         busy = page_seconds(tabs, rounds)
+        assert queue.tickets(folder / "queue"), "every run ended before the pages were timed"
         print(f"\n| page | median, nobody solving | median, {visitors} solving | slowest |")
         print("|---|---|---|---|")
         for title in PAGES:

@@ -36,14 +36,17 @@ _OFFLINE = [
     "--host-resolver-rules=MAP * ~NOTFOUND , EXCLUDE 127.0.0.1",
 ]
 
-# True once the script has been at rest, with nothing still loading, for a little while.
+# True once the script has been at rest, with nothing still loading, for a little while. Rests add
+# up, because a page that follows a run wakes every second.
 _IDLE = """quiet => {
     const app = document.querySelector('[data-testid="stApp"]');
     const busy = !app || app.dataset.testScriptState !== 'notRunning'
         || app.dataset.testConnectionState !== 'CONNECTED'
         || document.querySelector('[data-testid="stSkeleton"], [data-testid="stAppSkeleton"]');
-    if (busy || !window.quietSince) window.quietSince = performance.now();
-    return !busy && performance.now() - window.quietSince >= quiet;
+    const now = performance.now();
+    if (!busy && window.lastAtRest) window.rested += Math.min(now - window.lastAtRest, 100);
+    window.lastAtRest = busy ? 0 : now;
+    return !busy && window.rested >= quiet;
 }"""
 
 
@@ -173,7 +176,7 @@ class Dashboard:
         self.idle(quiet_ms)
 
     def idle(self, quiet_ms=300):
-        self.page.evaluate("window.quietSince = 0")
+        self.page.evaluate("window.lastAtRest = window.rested = 0")
         self.page.wait_for_function(_IDLE, arg=quiet_ms, polling=50)
         faults = self.page.get_by_test_id("stException").all_inner_texts()
         assert not faults, "\n".join(faults)
