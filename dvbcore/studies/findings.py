@@ -75,21 +75,31 @@ def stress_verdict(stress: Stress) -> Verdict | None:
     nominal = [outcome for outcome in optimised if outcome.entrant.promise.is_nominal]
     if not (robust and nominal):
         return Verdict(_difference(ranked[0], ranked[1]), None)
-    lead = robust[0].lead_over(nominal[0]).scaled(robust[0].percent_per_person)
-    better = lead.low > 0
-    words = (
-        f"The robust plan does better than the nominal one here, by {lead.value:.2f} points. "
-        if better
-        else "The robust plan does no better than the nominal one here. "
-    ) + _difference(robust[0], nominal[0])
-    if robust[0].lost.high < nominal[0].lost.low:
-        words += (
-            f" It breaks its promise to fewer people ({robust[0].lost.value:,.0f} against "
-            f"{nominal[0].lost.value:,.0f})"
+    return _robust_against_nominal(robust[0], nominal[0])
+
+
+def _robust_against_nominal(robust: Outcome, nominal: Outcome) -> Verdict:
+    scale = robust.percent_per_person
+    lead = robust.lead_over(nominal).scaled(scale)
+    sentences = [
+        f"The robust plan does better than the nominal one, by {lead.value:.2f} points on average."
+        if lead.low > 0
+        else "The robust plan does no better than the nominal one on average.",
+        _difference(robust, nominal),
+    ]
+    ours, theirs = (outcome.fifth_percentile.scaled(scale) for outcome in (robust, nominal))
+    if ours.low > theirs.high or ours.high < theirs.low:
+        sentences.append(
+            f"Its bad draws are {'better' if ours.value > theirs.value else 'worse'}: the 5th "
+            f"percentile is {ours.value:.1f} % against {theirs.value:.1f} %."
         )
-        promises_less = robust[0].promised_people < nominal[0].promised_people
-        words += ", but it also promises less." if promises_less else "."
-    return Verdict(words, better)
+    if robust.lost.high < nominal.lost.low:
+        but = ", but it also promises less" * (robust.promised_people < nominal.promised_people)
+        sentences.append(
+            f"It breaks its promise to fewer people ({robust.lost.value:,.0f} against "
+            f"{nominal.lost.value:,.0f}){but}."
+        )
+    return Verdict(" ".join(sentences), lead.low > 0)
 
 
 def _difference(plan: Outcome, other: Outcome) -> str:

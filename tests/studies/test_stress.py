@@ -158,7 +158,9 @@ def test_the_verdict_says_when_the_robust_plan_does_no_better():
     for found in (verdict(poor, good.plan), verdict(poor, poor)):
         assert found.better is False
         assert found.words.startswith("The robust plan does no better than the nominal one")
-    assert "fewer people on average" in verdict(poor, good.plan).words
+    words = verdict(poor, good.plan).words
+    assert "fewer people on average" in words
+    assert "Its bad draws are worse" in words
 
 
 def test_intervals_hold_the_truth_about_95_times_in_100():
