@@ -1,5 +1,7 @@
 """Choose the rows of the paper's models, each with its least valid M."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from dvbcore.capacity import Capacity
@@ -16,10 +18,17 @@ BIG_M_TERMS = Capacity(
 )
 
 
-def big_m_data(problem: Problem, *, indexed: bool, safety: float = 0.0) -> BigMData:
+def big_m_data(
+    problem: Problem,
+    *,
+    indexed: bool,
+    safety: float = 0.0,
+    interrupted: Callable[[], bool] = lambda: False,
+) -> BigMData:
     """Leaves out windows that lie inside another, and those that no powers make work.
 
     The threshold is raised by the share `safety`. Raises `InputError` if the model is too large.
+    If interrupted, the data are incomplete.
     """
     stations = len(problem.power_kw)
     deviations, counts = zip(*problem.uncertainty.worst_counts(stations), strict=True)
@@ -31,7 +40,7 @@ def big_m_data(problem: Problem, *, indexed: bool, safety: float = 0.0) -> BigMD
     delta = problem.delta * (1 + safety)
     useful, interfering = problem.uncertainty.factors(np.array(deviations, dtype=float))
     return BigMData(
-        windows=_windows(problem, delta, robust),
+        windows=_windows(problem, delta, robust, interrupted),
         population=problem.instance.population,
         must_cover=problem.must_cover,
         unit_kw=unit_kw,
@@ -48,11 +57,15 @@ def big_m_data(problem: Problem, *, indexed: bool, safety: float = 0.0) -> BigMD
     )
 
 
-def _windows(problem: Problem, delta: float, robust: bool) -> dict[tuple[int, int], Window]:
+def _windows(
+    problem: Problem, delta: float, robust: bool, interrupted: Callable[[], bool]
+) -> dict[tuple[int, int], Window]:
     links, profile, work = problem.links, problem.profile, scratch_for(problem.profile)
     least, most = problem.erp_kw(problem.lowest), problem.erp_kw(problem.highest)
     windows = {}
     for t in range(len(problem.weight)):
+        if interrupted():
+            break
         part = slice(links.start[t], links.start[t + 1])
         heard = links.station[part]
         # The bands count every station, so one that is not heard still takes a place.

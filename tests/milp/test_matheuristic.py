@@ -27,7 +27,7 @@ def test_it_keeps_the_limits_and_its_bound_is_valid(seed, reduced, monkeypatch):
         monkeypatch.setattr(reduction, "STRONG_SIGNALS", 3)
     instance = banded_instance(seed)
     limits = random_limits(seed, instance)
-    result = solve(instance, options(4).replace(limits=limits))
+    result = solve(instance, options(6).replace(limits=limits))
     best = best_by_enumeration(instance, limits)
     assert bool(result.unmet) == (best is None)
     if best is not None:

@@ -32,7 +32,7 @@ def knapsack(size=1.0):
 
 @pytest.mark.parametrize("method", METHODS)
 def test_a_seed_repeats_exactly_even_in_two_threads(method):
-    instance, options = banded_instance(1, 36, 90), SolveOptions(method=method, iterations=1)
+    instance, options = banded_instance(1, 14, 260), SolveOptions(method=method, iterations=1)
     with ThreadPoolExecutor(2) as pool:
         first, second = pool.map(partial(solve, instance), [options, options])
     assert first.status == "iteration_limit"

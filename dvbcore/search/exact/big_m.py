@@ -22,9 +22,10 @@ _NODES_FOR_EACH_ITERATION = 1_000
 
 def solve_big_m(problem: Problem, options: SolveOptions, monitor: Monitor) -> None:
     indexed = options.exact.power == "indexed"
+    safety = 0.0 if indexed else _CONTINUOUS_SAFETY
     monitor.say("Solving the paper's big-M model")
     try:
-        data = big_m_data(problem, indexed=indexed, safety=0.0 if indexed else _CONTINUOUS_SAFETY)
+        data = big_m_data(problem, indexed=indexed, safety=safety, interrupted=monitor.interrupted)
     except InputError as error:
         monitor.note(f"The start plan was kept, because {error} Cover cuts work at any size.")
         return
@@ -32,6 +33,8 @@ def solve_big_m(problem: Problem, options: SolveOptions, monitor: Monitor) -> No
         "The big-M model is numerically unreliable, so the solver's bound is not shown. "
         "The bound here is the people in reach."
     )
+    if monitor.interrupted():
+        return
     nodes = options.iterations and min(options.iterations * _NODES_FOR_EACH_ITERATION, 2**31 - 1)
 
     def offer(shares: Floats) -> None:

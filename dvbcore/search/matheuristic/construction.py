@@ -17,6 +17,7 @@ from dvbcore.search.monitor import Monitor
 
 # Up to this many (station, level, testpoint) triples, each pair's relaxation is really solved.
 MOST_LITERAL_TRIPLES = 10_000
+_FLATTEN, _SHARPEN, _LEAST_FOCUS = 0.5, 2.0, 1e-3
 
 
 class Construction:
@@ -24,6 +25,8 @@ class Construction:
         self._monitor, self._rng = monitor, rng
         problem, self._settings = monitor.problem, monitor.options.matheuristic
         self._literal = problem.power_kw.size * len(problem.weight) <= MOST_LITERAL_TRIPLES
+        self._focus = 1.0
+        self._worths_seen: set[float] = set()
         net = reduce(problem)
         robust = Box(problem, net, problem.weight)
         relaxed = relax(robust)
@@ -53,6 +56,7 @@ class Construction:
             if levels is None:
                 return plans
             plans.append(judge(self._monitor, levels))
+            self._refocus(plans[-1].worth)
         if self._settings.tau_update:
             self._measure.update(plans, best_so_far(self._monitor))
         self._monitor.count_iteration()
@@ -70,6 +74,12 @@ class Construction:
         drawn = [self._draw(Pricing(s, c, np.zeros(len(c)))) for s, c in enumerate(choices)]
         return problem.within_cap(np.array(drawn))
 
+    def _refocus(self, worth: float) -> None:
+        """Flatten the draws while they repeat themselves, or a misled η would never be escaped."""
+        change = _FLATTEN if worth in self._worths_seen else _SHARPEN
+        self._focus = min(max(self._focus * change, _LEAST_FOCUS), 1.0)
+        self._worths_seen.add(worth)
+
     def _draw(self, pricing: Pricing) -> int:
-        odds = self._measure.log_odds(pricing)
+        odds = self._focus * self._measure.log_odds(pricing)
         return int(pricing.levels[np.argmax(odds + self._rng.gumbel(size=len(odds)))])
