@@ -122,7 +122,8 @@ def keep_one(found: dict[str, Result]) -> None:
     with st.container(horizontal=True, vertical_alignment="bottom"):
         name = st.selectbox("Plans found", found, width=320)
         if st.button("Keep it and show the map", icon=":material/map:"):
-            state.add_plan(name, found[name])
+            # The plan alone: the result's bound and proof hold only under its cap.
+            state.add_plan(name, found[name].plan)
             widgets.go_to("coverage")
     rows = [
         (name, each.plan.total_erp_kw, each.coverage_percent, each.bound_percent)

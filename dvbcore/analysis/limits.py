@@ -5,8 +5,9 @@ from typing import Literal, get_args
 import numpy as np
 
 from dvbcore.coverage import Coverage
+from dvbcore.errors import InputError
 from dvbcore.model.instance import Instance
-from dvbcore.model.options import Limits, SolveOptions
+from dvbcore.model.options import DelayRange, Limits, SolveOptions
 from dvbcore.search.pose import pose
 
 Rule = Literal["Free", "Keep on", "Keep off", "Lock"]
@@ -48,7 +49,12 @@ def percent_in_reach(instance: Instance, limits: Limits) -> float:
 
     Limits that conflict raise `InputError`, which names them.
     """
-    reachable = pose(instance, SolveOptions(limits=limits)).reachable
+    try:
+        reachable = pose(instance, SolveOptions(limits=limits)).reachable
+    except InputError as conflict:
+        # This raises in its turn if the conflict is one that no delays can mend.
+        pose(instance, SolveOptions(limits=limits, delays=DelayRange()))
+        raise InputError(*conflict.problems, "Choosing delays too may bring it in reach.") from None
     return float(100 * instance.population[reachable].sum() / instance.total_population)
 
 
