@@ -42,17 +42,18 @@ else:
     st.subheader("Build", anchor=False)
     ready = listed is not None and people.ready and signal.ready
     usual_name = Path(station_file.source.name).stem
-    with st.container(horizontal=True, vertical_alignment="bottom"):
-        name = st.text_input(
-            "Network name",
-            key="build name",
-            max_chars=80,
-            placeholder=usual_name,
-            **build_steps.KEPT,
-        )
-        pressed = st.button(
-            "Build the network", type="primary", disabled=not ready or bool(run and run.active)
-        )
+    name, pressed = "", False
+    # While a build goes, its bar takes this row's place, where the user is looking.
+    if not (run and run.active):
+        with st.container(horizontal=True, vertical_alignment="bottom"):
+            name = st.text_input(
+                "Network name",
+                key="build name",
+                max_chars=80,
+                placeholder=usual_name,
+                **build_steps.KEPT,
+            )
+            pressed = st.button("Build the network", type="primary", disabled=not ready)
     if not ready:
         st.caption("Something above is still unclear or missing.")
     elif pressed:
@@ -71,4 +72,5 @@ else:
             st.rerun()
 
 if run:
-    build_result.show(run)
+    with st.container(key="build_result"):
+        build_result.show(run)

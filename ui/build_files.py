@@ -214,7 +214,7 @@ def _settings(file: Upload, table: Table | None) -> None:
     for number, (setting, (label, options)) in enumerate(settings.items()):
         now = getattr(file.reading, setting) or _OPEN
         with places[number % 2]:
-            _choice(file, setting, label, {_OPEN: "From the file", **options}, now)
+            _choice(file, setting, label, {_OPEN: "Automatic", **options}, now)
     if file.role != "predictions":
         key = f"build {file.role} crs"
         st.session_state[key] = file.reading.crs or ""

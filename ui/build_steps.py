@@ -1,22 +1,24 @@
 """The Build page's steps: stations, people and signal."""
 
+from collections.abc import Callable
 from functools import partial
 from typing import Any, NamedTuple, get_args
 
 import streamlit as st
 
 from dvbcore.figures.scene import station_scene
-from dvbcore.files.tables import SUFFIXES
+from dvbcore.files.tables import SUFFIXES, Table
 from dvbcore.geography.area import DEFAULT_REACH_KM, MOST_REACH_KM
 from dvbcore.geography.population import TOWNS_ARE_ROUGH
 from dvbcore.importing.building import NEEDS_PLACES, RASTER_SUFFIXES, is_raster
 from dvbcore.importing.draft import open_table
 from dvbcore.importing.places import PlaceList, read_places
 from dvbcore.importing.predictions import open_predictions, read_predictions
+from dvbcore.importing.recipe import Reading
 from dvbcore.importing.stations import StationList, read_stations, sites_so_far
 from dvbcore.model.propagation import Climate, Environment, Polarisation, Propagation
 from ui import build_files as files
-from ui.build_files import Upload
+from ui.build_files import Upload, Value
 from ui.map_view import show_map
 from ui.widgets import kilowatts, people
 
@@ -48,15 +50,9 @@ def station_file() -> Upload | None:
 def stations(file: Upload) -> StationList | None:
     """The guess beside a map and a preview. None while something is unclear."""
     left, right = st.columns([6, 5], gap="medium")
-    listed = None
     with left:
         with st.container():
-            table = files.attempt(
-                file, lambda: file.table(partial(open_table, file.source, file.role))
-            )
-            if table is not None:
-                read = partial(read_stations, table, file.reading)
-                listed = files.attempt(file, lambda: file.remember("read", file.reading, read))
+            table, listed = _read(file, read_stations)
             if listed:
                 total = kilowatts(listed.stations["max_erp_kw"].sum())
                 today = " Today's plan is there too, to compare with." if listed.today else ""
@@ -114,12 +110,7 @@ def population() -> People:
     if file and is_table:
         with left:
             with st.container():
-                table = files.attempt(
-                    file, lambda: file.table(partial(open_table, file.source, file.role))
-                )
-                if table is not None:
-                    read = partial(read_places, table, file.reading)
-                    places = files.attempt(file, lambda: file.remember("read", file.reading, read))
+                table, places = _read(file, read_places)
                 if places:
                     total = people(places.places["population"].sum())
                     st.success(
@@ -151,6 +142,17 @@ def signal(listed: StationList | None, who: People) -> Signal:
                 st.caption("With no terrain, Longley-Rice runs in area mode, over average ground.")
     with right:
         return Signal(terrain, _propagation(model == _ITM))
+
+
+def _read(
+    file: Upload, reader: Callable[[Table, Reading], Value]
+) -> tuple[Table | None, Value | None]:
+    opener = partial(open_table, file.source, file.role)
+    table = files.attempt(file, lambda: file.table(opener))
+    if table is None:
+        return None, None
+    read = partial(reader, table, file.reading)
+    return table, files.attempt(file, lambda: file.remember("read", file.reading, read))
 
 
 def _propagation(longley_rice: bool) -> Propagation:

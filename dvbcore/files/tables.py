@@ -199,13 +199,13 @@ def _without_totals(table: Table) -> Table:
     labelled = np.zeros(len(cells), dtype=bool)
     for header in table.headers[:3] + table.headers[-2:]:
         labelled |= cells[header].str.fullmatch(layout.TOTAL).to_numpy()
-    if not labelled.any() or labelled.all():
+    if not labelled.any() or labelled.all() or cells.shape[1] < 2:
         return table
     # A place may be called Total. A row of totals has gaps where others have none, or holds a sum.
     data, suspects = cells[~labelled], cells[labelled]
     gaps = (suspects.loc[:, (data != "").all()] == "").mean(axis=1)
-    sums = _roughly(data).sum()
-    adds_up = np.isclose(_roughly(suspects), sums, rtol=1e-3) & (sums != 0).to_numpy()
+    sums = _roughly(data.iloc[:, 1:]).sum()
+    adds_up = np.isclose(_roughly(suspects.iloc[:, 1:]), sums, rtol=1e-3) & (sums != 0).to_numpy()
     mostly_sums = (2 * adds_up.sum(axis=1) > np.count_nonzero(sums)) & (len(data) > 1)
     totals = suspects.index[(gaps >= 1 / 3) | (adds_up.any(axis=1) & (gaps > 0)) | mostly_sums]
     notes = table.notes + left_out(table, list(totals), "a total")

@@ -12,6 +12,7 @@ _WORDS = {
 }
 _SIGNS = str.maketrans(dict.fromkeys("º˚°′’‘´`'″”“\":_", " ") | {"−": "-", "–": "-", ",": "."})
 _NUMBER = r"[0-9]+(?:\.[0-9]+)?"
+_DECIMAL = re.compile(r"-?[0-9]{1,3}[.,][0-9]+")
 _UNIT_LETTERS = re.compile(
     rf"({_NUMBER}) *(?:DEG|D|G) *(?:({_NUMBER}) *(?:MIN|M)? *)?"
     rf"(?:(?<=[MN ])({_NUMBER}) *(?:SEC|S))?"
@@ -36,6 +37,8 @@ def parse_angle(text: str, *, packed_seconds: bool = False) -> Angle | None:
     `packed_seconds` says that runs of digits end in seconds: 452312 is 45°23'12" even with no
     letter, and 12030E is 1°20'30", not 120°30'.
     """
+    if _DECIMAL.fullmatch(text):
+        return Angle(float(text.replace(",", ".")))
     plain = unicodedata.normalize("NFKC", text.translate(_SIGNS)).strip()
     if len(plain) > 60:
         return None
@@ -92,7 +95,7 @@ def _parts(digits: str, letter: str, packed_seconds: bool) -> list[str]:
         return list(dotted.groups())
     parts = re.split(r"[ -]+", digits)
     whole = len(parts[0].partition(".")[0])
-    if len(parts) > 1 or not (packed_seconds or (letter and whole > 3)):
+    if len(parts) > 1 or not (whole > 3 if letter else packed_seconds):
         return parts
     if packed_seconds or whole > 5 or (whole == 5 and (letter in "NS" or digits[:3] > "180")):
         digits, whole = "0" * 5 + digits, whole + 5

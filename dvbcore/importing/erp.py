@@ -9,7 +9,7 @@ from dvbcore.files.numbers import read_numbers, split_unit
 from dvbcore.files.questions import Question
 from dvbcore.files.units import convert, unit_in_header, unit_named
 from dvbcore.importing.draft import Draft
-from dvbcore.importing.vocabulary import EIRP, mentions
+from dvbcore.importing.vocabulary import EIRP, ERP, RADIATED, mentions
 from dvbcore.model.columns import STATION_COLUMNS
 
 UNITS = ("kW", "W", "dBW", "dBm")
@@ -35,6 +35,8 @@ def read_erp(draft: Draft, header: str, *, usual_unit: str | None = None) -> Flo
     if mentions(header, EIRP):
         draft.note(f"{header!r} is EIRP, so 2.15 dB was taken off to give ERP.")
         return erp_kw / _DIPOLE_GAIN
+    if header in draft.columns.values() and not mentions(header, f"{ERP}|{RADIATED}"):
+        draft.note(f"{header!r} was taken as ERP, with the antenna's gain included.")
     return erp_kw
 
 

@@ -17,7 +17,7 @@ from dvbcore.files.text import words
 from dvbcore.geography.projections import to_degrees
 from dvbcore.importing.angles import Angle, parse_angle, split_position
 from dvbcore.importing.draft import Draft
-from dvbcore.importing.swaps import unswapped
+from dvbcore.importing.swaps import note_outliers, unswapped
 from dvbcore.importing.vocabulary import MINUTES, SECONDS, mentions
 
 PACKED = "dms"
@@ -45,6 +45,7 @@ def read_positions(draft: Draft) -> tuple[Floats, Floats]:
             crs = None
         y, x = _angles(draft, north, east, packed)
     lat, lon = unswapped(draft, _placed(crs, y, x), _placed(crs, x, y))
+    note_outliers(draft, (lat, lon))
     wanted = f"a place within {crs.name}" if crs else "degrees, such as 45.5 or 45°30'00\"N"
     for row in north.index[np.isnan(lat) & draft.kept]:
         draft.faults[row] = (

@@ -1,4 +1,4 @@
-"""Noticing latitude and longitude that are the wrong way round, in a whole table or a few rows."""
+"""Noticing positions that look wrong: latitude and longitude swapped, or far from the rest."""
 
 from functools import cache
 
@@ -49,6 +49,17 @@ def unswapped(draft: Draft, given: Places, other: Places) -> Places:
     return given
 
 
+def note_outliers(draft: Draft, places: Places) -> None:
+    """A lost minus sign, or 0, 0 for a position that is not known, lands far from the rest."""
+    points = unit_vectors(*places)
+    placed = draft.kept & np.isfinite(places[0])
+    if (far := placed & _far_from_the_rest(points, placed)[0]).any():
+        draft.note(
+            f"the position in {draft.rows(far)} is far from the rest: the first "
+            f"{_whereabouts(places, int(far.argmax()))}. Check it."
+        )
+
+
 @cache
 def _towns() -> KDTree:
     towns = world_towns()
@@ -70,16 +81,22 @@ def _all_look_swapped(as_given: Floats, exchanged: Floats) -> bool:
 
 def _strays(points: Floats, alternatives: Floats, readable: Bools) -> Bools:
     """The rows that lie far from the rest, and would lie among them the other way round."""
-    placed = readable & np.isfinite(points).all(axis=1)
+    far, middle = _far_from_the_rest(points, readable & np.isfinite(points).all(axis=1))
+    nearer = _MUCH_NEARER * _away_km(alternatives, middle) < _away_km(points, middle)
+    return readable & far & nearer
+
+
+def _far_from_the_rest(points: Floats, placed: Bools) -> tuple[Bools, Floats]:
+    """Which points are, and the middle of those that are `placed`."""
     if not placed.any():
-        return placed
+        return placed, np.zeros(3)
     middle = np.median(points[placed], axis=0)
-    away_km, other_km = (
-        np.nan_to_num(np.linalg.norm(each - middle, axis=1), nan=2.0) * EARTH_RADIUS_KM
-        for each in (points, alternatives)
-    )
-    far_km = max(_STRAY_KM, _MUCH_NEARER * np.median(away_km[placed]))
-    return readable & (away_km > far_km) & (_MUCH_NEARER * other_km < away_km)
+    away_km = _away_km(points, middle)
+    return away_km > max(_STRAY_KM, _MUCH_NEARER * np.median(away_km[placed])), middle
+
+
+def _away_km(points: Floats, middle: Floats) -> Floats:
+    return np.nan_to_num(np.linalg.norm(points - middle, axis=1), nan=2.0) * EARTH_RADIUS_KM
 
 
 def _whereabouts(places: Places, row: int) -> str:

@@ -36,6 +36,7 @@ ERP = (
     r"(?:max)?(?:erp|e r p|eirp|e i r p|pire|pra)(?:max|kw|w|dbw|dbm|h|v)?"
     r"|^(?:par|p a r)|par (?:max\w*|k?w|dbw)"
 )
+RADIATED = r"radiated|irradiata|rayonnee|strahlungsleistung|radiada"
 EIRP = "eirp|pire|e i r p"
 POWER = r"power|potenza|puissance|\w*leistung|potencia|^(?:k?w|dbw|dbm)$"
 MINUTES = r"min|mins|minutes?|minuti|primi|minuten|minutos|^(?:l\w+ )?m$"
@@ -162,7 +163,12 @@ STATION_FIELDS = (
         never=f"{_ANTENNA}|angle",
     ),
     Field("erp_kw", "Today's ERP", (_both(_NOW, f"{ERP}|par|{POWER}"),), never=_NOT_POWER),
-    Field("delay_us", "Today's delay", (r"delay|ritardo|retard|retardo|\w*verzo\w+|laufzeit",)),
+    Field(
+        "delay_us",
+        "Today's delay",
+        (r"delay|ritardo|retard|retardo|\w*verzo\w+|laufzeit",),
+        never=f"{_MOST}|min",
+    ),
     Field("frequency_mhz", "Frequency", (r"freq|frequen\w+|frecuencia|mhz",), never="offset"),
 )
 

@@ -37,6 +37,9 @@ def test_a_station_list_alone_reaches_an_optimised_map(dashboard, workspace, tmp
     pick(dashboard, "Filter by", "Regione")
     pick(dashboard, "Regione", "Lazio")
     dashboard.see("3 stations, 49.9 kW in all")
+    # Scrolling closes an open list, so it is done first.
+    dashboard.main.get_by_text("Bit rate").scroll_into_view_if_needed()
+    dashboard.idle()
     dashboard.choose("Bands of fading", "paper")
     dashboard.see("Fading is counted twice")
 

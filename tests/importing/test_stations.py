@@ -200,3 +200,10 @@ def test_unknown_headers_are_asked_about_and_no_row_is_taken_for_them():
     assert list(asked(text).choices) == ["Nazwa", "Szer", "Dł", "Moc"]
     columns = {"lat": "Szer", "lon": "#3", "max_erp_kw": "Moc"}
     assert places(read(text, columns=columns, erp_unit="kW")).tolist() == [[52.2, 21], [52.4, 21.1]]
+
+
+def test_doubtful_values_are_kept_and_named():
+    listed = read("lat;lon;TX power (W)\n453000N;9.2;1\n0;0;1\n45.6;0091800E;1\n")
+    np.testing.assert_allclose(places(listed), [[45.5, 9.2], [0, 0], [45.6, 9.3]])
+    assert "row 3 is far from the rest" in listed.notes[0]
+    assert "'TX power (W)' was taken as ERP" in listed.notes[1]
