@@ -61,6 +61,8 @@ def show_changes(changes: ChangeList) -> None:
             Figure("People who gain service", people(changes.people_gained)),
             Figure("People who lose it", people(changes.people_lost)),
         )
+        if changes.stations.empty:
+            return
         stations, places = st.tabs(["Stations that change", "Who gains and loses"])
         with stations:
             station_table(changes)

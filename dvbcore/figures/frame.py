@@ -17,6 +17,7 @@ _WORLD_PX = 512  # at zoom 0, as deck.gl counts it
 _PADDING_PX = 18
 _CLOSEST_ZOOM = 11.0
 _MOST_TOWNS = 14
+_LETTER_PX, _LINE_PX = 6.2, 14
 
 
 @dataclass(frozen=True)
@@ -84,7 +85,12 @@ def land(frame: Frame, scale: float = 1.0) -> list[Floats]:
 def towns(frame: Frame) -> list[tuple[float, float, str]]:
     """The lon, lat and name of the largest towns in view, clear of each other and of the edge."""
     named = backdrop.town_labels(frame.bounds(0.9), _MOST_TOWNS).round(4)
-    return list(zip(named["lon"], named["lat"], named["name"], strict=True))
+    x, y = frame.project(named["lat"], named["lon"])
+    half = named["name"].str.len().to_numpy(float) * _LETTER_PX / 2
+    # The backdrop allows for names of the usual length. A long one may still reach another.
+    touching = (abs(x[:, None] - x) < half[:, None] + half) & (abs(y[:, None] - y) < _LINE_PX)
+    clear = named[~np.tril(touching, -1).any(axis=1) & (half < x) & (x < frame.width - half)]
+    return list(zip(clear["lon"], clear["lat"], clear["name"], strict=True))
 
 
 def _northing(lat: ArrayLike) -> Floats:

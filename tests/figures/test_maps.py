@@ -138,6 +138,12 @@ def test_a_preview_leaves_out_rows_with_no_position():
     assert layers(station_scene(table.iloc[:0]))["stations"]["data"] == []
 
 
+def test_the_open_sea_has_a_map_too():
+    picture = station_scene(pd.DataFrame({"lat": [-40.0], "lon": [-130.0]}))
+    assert layers(picture)["towns"]["data"] == []
+    assert map_svg(picture).count("<circle") == 1
+
+
 def test_a_huge_network_is_drawn_in_blocks_and_says_so(coverage, monkeypatch):
     monkeypatch.setattr(scene, "MOST_PLACES_DRAWN", 50)
     picture = reason_scene(coverage, cell_km=1.0)
