@@ -92,7 +92,7 @@ def _far_from_the_rest(points: Floats, placed: Bools) -> tuple[Bools, Floats]:
         return placed, np.zeros(3)
     middle = np.median(points[placed], axis=0)
     away_km = _away_km(points, middle)
-    return away_km > max(_STRAY_KM, _MUCH_NEARER * np.median(away_km[placed])), middle
+    return away_km > max(_STRAY_KM, _MUCH_NEARER * float(np.median(away_km[placed]))), middle
 
 
 def _away_km(points: Floats, middle: Floats) -> Floats:
