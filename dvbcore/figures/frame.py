@@ -41,7 +41,7 @@ class Frame:
 
     def project(self, lat: ArrayLike, lon: ArrayLike) -> tuple[Floats, Floats]:
         """Pixels from the top left corner, of unwrapped longitudes."""
-        x = (np.asarray(lon) - self.lon) * self.px_per_degree
+        x = (np.asarray(lon, float) - self.lon) * self.px_per_degree
         y = (_northing(self.lat) - _northing(lat)) * self.px_per_degree
         return x + self.width / 2, y + self.height / 2
 
@@ -94,7 +94,7 @@ def towns(frame: Frame) -> list[tuple[float, float, str]]:
 
 
 def _northing(lat: ArrayLike) -> Floats:
-    return np.degrees(np.arcsinh(np.tan(np.radians(np.clip(lat, -85, 85)))))
+    return np.degrees(np.arcsinh(np.tan(np.radians(np.clip(np.asarray(lat, float), -85, 85)))))
 
 
 def _latitude(northing: ArrayLike) -> float:
