@@ -53,7 +53,8 @@ def fading_form() -> tuple[str, Fading]:
     own = drive_test_box.uploaded()
     source = own.name[:80] if own else "the synthetic sample"
     widgets.page_link("measurements", f"From {plain(source)}", ":material/straighten:")
-    return f"Errors of {source}", Fading.measured((own or drive_test_box.sample()).errors_db)
+    drive_test = own or drive_test_box.sample()
+    return f"Errors of {source}", Fading.measured(drive_test.errors_db, drive_test.name)
 
 
 def spread(run: Run) -> None:

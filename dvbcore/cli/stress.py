@@ -56,7 +56,7 @@ def command(
     if errors is not None:
         drive_test = load_drive_test(errors)
         say(*drive_test.notes)
-        fading = Fading.measured(drive_test.errors_db)
+        fading = Fading.measured(drive_test.errors_db, drive_test.name)
     elif bands:
         fading = Fading.within(instance.uncertainty)
     else:

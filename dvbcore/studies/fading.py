@@ -34,6 +34,7 @@ class Fading(Settings):
     kind: Literal["log_normal", "measured", "bands"]
     sigma_db: float = Field(default=0.0, ge=0, le=LARGEST_SIGMA_DB)
     errors_db: tuple[float, ...] = Field(default=(), max_length=_MOST_ERRORS_KEPT)
+    source: str = ""
     bands: Uncertainty = Uncertainty()
 
     @model_validator(mode="after")
@@ -47,12 +48,12 @@ class Fading(Settings):
         return cls(kind="log_normal", sigma_db=sigma_db)
 
     @classmethod
-    def measured(cls, errors_db: ArrayLike) -> Self:
+    def measured(cls, errors_db: ArrayLike, source: str = "") -> Self:
         """Errors are measured less predicted. A long list is kept as evenly spaced quantiles."""
         errors = np.sort(np.asarray(errors_db, dtype=float))
         if len(errors) > _MOST_ERRORS_KEPT:
             errors = _evenly(errors, _MOST_ERRORS_KEPT)
-        return cls(kind="measured", errors_db=tuple(errors.round(6).tolist()))
+        return cls(kind="measured", errors_db=tuple(errors.round(6).tolist()), source=source)
 
     @classmethod
     def within(cls, bands: Uncertainty) -> Self:
@@ -64,9 +65,8 @@ class Fading(Settings):
             return f"log-normal fading with a spread of {self.sigma_db:g} dB"
         if self.kind == "measured":
             bias, spread = np.mean(self.errors_db), np.std(self.errors_db)
-            return f"measured errors (bias {bias:+.1f} dB, spread {spread:.1f} dB)".replace(
-                "-", "−"
-            )
+            figures = f"bias {bias:+.1f} dB, spread {spread:.1f} dB".replace("-", "−")
+            return f"the errors in {self.source or 'a drive test'} ({figures})"
         return "fading drawn inside the bands"
 
     def factor_table(self) -> Floats:

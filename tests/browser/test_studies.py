@@ -29,6 +29,7 @@ def test_a_sweep_and_a_stress_test_reach_the_report(dashboard, workspace):
         expect(dashboard.page.get_by_role("dialog")).to_contain_text(
             f"{sweep.coverage(level).percent:.1f} %"
         )
+        dashboard.idle()
         dashboard.click("Use this plan")
         expect(dashboard.page.get_by_role("dialog")).to_have_count(0)
         dashboard.idle()

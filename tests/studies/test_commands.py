@@ -76,7 +76,7 @@ def test_stress_draws_from_the_bands_or_a_drive_test(dvbplan):
         in dvbplan("stress net full.json --bands --draws 30")[1]
     )
     _, out, _ = dvbplan("stress net full.json --draws 1 --errors", sample_drive_test())
-    assert "measured errors (bias −0." in out
+    assert "the errors in drive-test-synthetic.csv (bias −0." in out
 
 
 @pytest.mark.parametrize(
