@@ -22,7 +22,7 @@ _LEEWAY = 0.05
 
 
 class Bans(NamedTuple):
-    """Testpoint t has `count[t]` bans, stored from the index of its first link.
+    """Testpoint t has `number[t]` bans, stored from the index of its first link.
 
     Ban b loses it when `station[b]` is at a level in `begin[b]:end[b]`. `loss[s, l]` is the weight
     that station s at level l loses in this way.
@@ -35,7 +35,7 @@ class Bans(NamedTuple):
     weight: Floats
     fate: Ints
     leeway: Floats
-    count: Ints
+    number: Ints
     station: Ints
     begin: Ints
     end: Ints
@@ -125,9 +125,9 @@ def _find_bans(net: Reduction, bans: Bans, t: int, work: Scratch) -> None:
         while low <= high and (bans.high_kw[s] - net.power_kw[s, high]) * helps <= useful_slack:
             high -= 1
         if low <= high:
-            b = begin + bans.count[t]
+            b = begin + bans.number[t]
             bans.station[b], bans.begin[b], bans.end[b] = s, low, high + 1
-            bans.count[t] += 1
+            bans.number[t] += 1
     bans.leeway[t] = _LEEWAY * work.ceiling[best]
     if floor >= 0 or at_risk == 0:
         bans.fate[t] = SAFE
@@ -142,10 +142,10 @@ def _post(bans: Bans, begin: int, count: int, weight: float) -> None:
 
 @inner_kernel
 def _refresh(net: Reduction, bans: Bans, t: int, work: Scratch) -> None:
-    _post(bans, net.links.start[t], bans.count[t], -bans.weight[t])
-    bans.count[t] = 0
+    _post(bans, net.links.start[t], bans.number[t], -bans.weight[t])
+    bans.number[t] = 0
     _find_bans(net, bans, t, work)
-    _post(bans, net.links.start[t], bans.count[t], bans.weight[t])
+    _post(bans, net.links.start[t], bans.number[t], bans.weight[t])
 
 
 @inner_kernel
@@ -166,7 +166,7 @@ def narrow(net: Reduction, bans: Bans, s: int, low: int, high: int, work: Scratc
         if bans.fate[t] == OPEN:
             bans.leeway[t] -= swing_kw * net.heard_gain[at]
             stale = bans.leeway[t] <= 0
-            for b in range(net.links.start[t], net.links.start[t] + bans.count[t]):
+            for b in range(net.links.start[t], net.links.start[t] + bans.number[t]):
                 stale |= bans.station[b] == s
             if stale:
                 _refresh(net, bans, t, work)
@@ -188,7 +188,7 @@ def unavoidable_loss(net: Reduction, bans: Bans, left: Floats, loss: Floats) -> 
             continue
         for claiming in range(2):
             for t in net.heard[net.heard_start[s] : net.heard_start[s + 1]]:
-                for b in range(net.links.start[t], net.links.start[t] + bans.count[t]):
+                for b in range(net.links.start[t], net.links.start[t] + bans.number[t]):
                     if bans.station[b] != s:
                         continue
                     lightest = np.inf

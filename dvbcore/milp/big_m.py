@@ -4,6 +4,8 @@ Names hold only numbers, so they are safe in any file whatever the ids are. Sign
 of the noise, and p is a share of the station's greatest power.
 """
 
+from typing import TypeAlias
+
 import numpy as np
 import pyomo.environ as pyo
 from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler
@@ -11,7 +13,7 @@ from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler
 from dvbcore.milp.big_m_data import BigMData
 from dvbcore.milp.program import Program, Rows
 
-Model = pyo.ConcreteModel
+Model: TypeAlias = pyo.ConcreteModel
 
 
 def build_model(data: BigMData) -> Model:

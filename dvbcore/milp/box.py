@@ -25,7 +25,7 @@ class Box:
             weight=np.array(weight, dtype=float),
             fate=np.zeros(len(weight), np.int8),
             leeway=np.zeros(len(weight)),
-            count=np.zeros(len(weight), np.int64),
+            number=np.zeros(len(weight), np.int64),
             station=station,
             begin=begin,
             end=end,
@@ -61,14 +61,14 @@ class Box:
 
     def copy(self) -> "Box":
         twin = copy.copy(self)
-        twin.bans = Bans(*(part.copy() for part in self.bans))
+        twin.bans = Bans._make(part.copy() for part in self.bans)
         return twin
 
     def reset(self, low: Ints, high: Ints, fate: Ints) -> bool:
         """Move to other ranges, given fates from a box that holds them. False if over the cap."""
         bans = self.bans
         bans.low[:], bans.high[:], bans.fate[:] = low, high, fate
-        bans.count[:], bans.loss[:] = 0, 0.0
+        bans.number[:], bans.loss[:] = 0, 0.0
         bans.low_kw[:] = self.problem.erp_kw(bans.low)
         if not self.problem.fits_cap(bans.low_kw):
             return False

@@ -95,7 +95,8 @@ def solve_integer(
 
 def _loaded(program: Program, options: dict[str, Any]) -> Any:
     """A solver that holds the whole programme, or None if it cannot hold it faithfully."""
-    solver, rows = highspy.Highs(), program.rows
+    solver: Any = highspy.Highs()
+    rows = program.rows
     fixed = {"output_flag": False, "threads": 1, "small_matrix_value": SMALLEST_COEFFICIENT}
     for name, value in (fixed | options).items():
         if solver.setOptionValue(name, value) != highspy.HighsStatus.kOk:

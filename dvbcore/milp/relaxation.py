@@ -33,9 +33,9 @@ class Relaxed(NamedTuple):
 
 def relax(box: Box) -> Relaxed:
     bans, allowed = box.bans, box.allowed
-    heaviest = np.flatnonzero(bans.count)
+    heaviest = np.flatnonzero(bans.number)
     heaviest = heaviest[np.argsort(-bans.weight[heaviest], kind="stable")]
-    counts = bans.count[heaviest]
+    counts = bans.number[heaviest]
     ban = _runs(box.net.links.start[heaviest], counts)
     share = np.repeat(bans.weight[heaviest] / counts, counts)
     has_x = (counts > 1) & (np.cumsum(counts * (counts > 1)) <= MOST_ROWS)

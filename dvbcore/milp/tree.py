@@ -90,8 +90,8 @@ class Tree:
             self._push(min(ceiling, reach[s, low[s] : high[s] + 1].max()), low, high, fate)
 
     def _push(self, ceiling: float, low: Ints, high: Ints, fate: bytes) -> None:
-        ranges = (levels.astype(np.uint8).tobytes() for levels in (low, high))
-        heapq.heappush(self._open, _Node(-float(ceiling), next(self._order), *ranges, fate))
+        lows, highs = (levels.astype(np.uint8).tobytes() for levels in (low, high))
+        heapq.heappush(self._open, _Node(-float(ceiling), next(self._order), lows, highs, fate))
 
     def _packed_fate(self) -> bytes:
         fate = self._box.bans.fate
