@@ -19,7 +19,7 @@ from dvbcore.runs.run import Run, Status
 from ui import state
 from ui.widgets import errors, plain, show_error
 
-_POLL_SECONDS = 0.8
+_POLL_SECONDS = {"running": 0.8, "queued": 2.5}
 _KINDS_WITHOUT_NETWORK = ("build",)
 _LONGEST_SECONDS = 86_400.0
 _REOPENED = "reopened run"
@@ -68,12 +68,12 @@ def watch(run: Run, draw: Callable[[Run], None] | None = None) -> None:
     While the run goes, this part alone is redrawn about once a second; when it ends, the whole
     page is. Give each chart in `draw` a key.
     """
-    was_active = run.active
+    was = run.status.state
 
-    @st.fragment(run_every=_POLL_SECONDS if was_active else None)
+    @st.fragment(run_every=_POLL_SECONDS.get(was))
     def follow() -> None:
         status = run.status
-        if status.active != was_active:
+        if status.state != was:
             st.rerun()
         with st.container():
             if status.active:
@@ -90,7 +90,7 @@ def watch(run: Run, draw: Callable[[Run], None] | None = None) -> None:
 def redraw(run: Run, draw: Callable[[Run], None]) -> None:
     """Keep a second part of the page live, elsewhere than under the bar that `watch` shows."""
 
-    @st.fragment(run_every=_POLL_SECONDS if run.active else None)
+    @st.fragment(run_every=_POLL_SECONDS.get(run.status.state))
     def follow() -> None:
         with errors():
             draw(run)
