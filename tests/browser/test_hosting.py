@@ -28,12 +28,13 @@ def test_five_visitors_all_solve_and_none_sees_another(browser, tmp_path):
     command = [sys.executable, "-m", "dvbcore", "app", "--port"]
     settings = {"DVBPLAN_HOSTED": "1", "DVBPLAN_RUNS_AT_ONCE": "1", "PYTHONPATH": str(ROOT)}
     with Server(tmp_path, command=command, cwd=tmp_path, **settings) as server:
-        tabs = []
-        for place, secret in enumerate(secrets):
-            tabs.append(tab := Dashboard.visit(browser, server, f"optimise?workspace={secret}"))
+        # All are opened first, because tabs that follow a run slow down those still loading.
+        tabs = [Dashboard.visit(browser, server, f"optimise?workspace={key}") for key in secrets]
+        for place, tab in enumerate(tabs):
             tab.fill("Seconds for each", 0.5 if place else 600)
+        for place, tab in enumerate(tabs):
             tab.click("Optimise")
-            tab.see(f"place {place} in the queue" if place else "best plan so far")
+            tab.see(f"place {place} in the queue" if place else "Cancel")
 
         tabs[-1].go("Workspace")
         tabs[-1].reload()
@@ -41,6 +42,7 @@ def test_five_visitors_all_solve_and_none_sees_another(browser, tmp_path):
         expect(tabs[-1].main).not_to_contain_text(str(tmp_path))
         tabs[-1].go("Optimise and compare")
 
+        tabs[0].see("best plan so far")
         tabs[0].click("Cancel")
         for tab, name in zip(tabs, NAMES, strict=True):
             tab.see("cancelled" if tab is tabs[0] else "reached its time limit")
