@@ -25,6 +25,7 @@ _HOMES = {
     "files.instances": ["load_instance", "save_instance"],
     "files.plans": ["load_plan", "save_plan"],
     "coverage": ["Coverage", "evaluate"],
+    "milp.export": ["model_file"],
     "solving": ["solve"],
 }
 _HOME_OF = {name: module for module, names in _HOMES.items() for name in names}

@@ -8,6 +8,7 @@ import streamlit as st
 from dvbcore.files.questions import Question
 from dvbcore.files.tables import SUFFIXES
 from dvbcore.runs.records import Record, saving
+from dvbcore.runs.workspace import DRIVE_TEST
 from dvbcore.studies.drive_test import (
     DriveTest,
     load_drive_test,
@@ -78,7 +79,7 @@ def upload_box() -> None:
 
 
 def _file() -> Path:
-    return state.workspace().folder / "drive_test.json"
+    return state.workspace().folder / DRIVE_TEST
 
 
 def _forget() -> None:

@@ -18,12 +18,13 @@ from dvbcore.runs.records import new_id, saving
 from dvbcore.runs.run import INPUTS, REQUEST, Run
 from dvbcore.runs.shelf import Named, Shelf, unused_name
 from dvbcore.runs.worker import LOG
-from dvbcore.runs.workspace import MARKER, Workspace, WorkspaceRecord
+from dvbcore.runs.workspace import DRIVE_TEST, MARKER, Workspace, WorkspaceRecord
 
 _ID, _NAME = "[0-9a-f]{1,64}", r"\w[\w.=,+-]{0,99}"
 # All that a workspace is made of. Logs and the files that a build was given stay behind.
 _TRAVELS = re.compile(
     rf"networks/{_ID}/(network\.json|tables\.json|field\.npy)"
+    rf"|{re.escape(DRIVE_TEST)}"
     rf"|(bands|plans/{_ID})/{_ID}\.json"
     rf"|runs/{_ID}/(?!{INPUTS}/|{re.escape(LOG)}$)({_NAME}/){{0,2}}{_NAME}",
     re.ASCII,
@@ -49,8 +50,8 @@ def export_workspace(workspace: Workspace) -> bytes:
     with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
         record = WorkspaceRecord(network=workspace.last_network())
         archive.writestr(MARKER, record.model_dump_json())
-        for part in ("networks", "bands", "plans", "runs"):
-            for path in sorted((workspace.folder / part).rglob("*")):
+        for part in (DRIVE_TEST, "networks/**/*", "bands/*", "plans/**/*", "runs/**/*"):
+            for path in sorted(workspace.folder.glob(part)):
                 name = path.relative_to(workspace.folder).as_posix()
                 if path.is_file() and _TRAVELS.fullmatch(name):
                     # Read in one go, because a worker may replace the file at any moment.
@@ -106,6 +107,8 @@ def _merge(staged: Workspace, workspace: Workspace) -> Imported:
             staged.saved_plans(network), workspace.saved_plans(ours)
         )
     imported.added["band setting"] += _merge_shelf(staged.bands, workspace.bands)
+    if (drive_test := staged.folder / DRIVE_TEST).exists():
+        imported.added["drive test"] += _move(drive_test, workspace.folder / DRIVE_TEST)
     known = {None, *(network.id for network in workspace.networks())}
     for run in staged.runs():
         if run.request.network in known:

@@ -27,6 +27,7 @@ from dvbcore.runs.records import (
 from dvbcore.runs.run import INPUTS, REQUEST, STATUS, Request, Run, Status
 from dvbcore.runs.shelf import SavedBands, SavedPlan, Shelf
 
+DRIVE_TEST = "drive_test.json"
 MARKER = "workspace.json"
 
 

@@ -42,6 +42,7 @@ def pose(instance: Instance, options: SolveOptions, start: Plan | None = None) -
         must_cover=instance.testpoints["id"].isin(limits.must_cover).to_numpy(),
         delay_us=(start or Plan.full_power(instance)).aligned(instance).delay_us,
         delay_choices=None if free_delays is None else _delay_choices(instance, free_delays),
+        continuous=options.method == "exact" and options.exact.power == "continuous",
     )
     _check_cap(problem)
     _check_must_cover(problem, limits)

@@ -35,6 +35,7 @@ class Problem:
     must_cover: Bools
     delay_us: Floats
     delay_choices: Floats | None = None
+    continuous: bool = False  # powers between the levels are allowed too
 
     @property
     def delta(self) -> float:
@@ -64,6 +65,8 @@ class Problem:
             windows = np.arange(len(counts) + 1)
             links = links._replace(window_start=windows, first=0 * counts, last=counts)
         most, least = self.erp_kw(self.affordable), self.erp_kw(self.lowest)
+        if self.continuous:
+            most = np.clip(self._room_kw(), least, self.erp_kw(self.highest))
         work = scratch_for(self.profile)
         kernels.reach(links, most, least, self.profile, self.delta, work, reachable)
         return reachable
@@ -71,10 +74,12 @@ class Problem:
     @cached_property
     def affordable(self) -> Ints:
         """Each station's highest level that fits the cap with all others at their lowest."""
-        least = self.erp_kw(self.lowest)
-        room = self.cap_kw * (1 + CAP_TOLERANCE) - (least.sum() - least)
-        fits = (self.power_kw <= room[:, None]).sum(axis=1) - 1
+        fits = (self.power_kw <= self._room_kw()[:, None]).sum(axis=1) - 1
         return np.clip(fits, self.lowest, self.highest)
+
+    def _room_kw(self) -> Floats:
+        least = self.erp_kw(self.lowest)
+        return self.cap_kw * (1 + CAP_TOLERANCE) - (least.sum() - least)
 
     @cached_property
     def site(self) -> Ints:

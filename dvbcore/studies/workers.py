@@ -80,7 +80,7 @@ def open_workers(
             from dvbcore.studies.cluster import cluster_workers
         except ImportError:
             raise InputError(
-                "scheduler: Dask is not installed. Run pip install 'dvbplan[cluster]', or leave "
+                "scheduler: Dask is not installed. Run pip install 'dask[distributed]', or leave "
                 f"out --scheduler and {SCHEDULER_SETTING} to use this machine."
             ) from None
         return cluster_workers(instance, running.scheduler)

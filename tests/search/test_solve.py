@@ -92,3 +92,12 @@ def test_testpoints_that_cannot_both_be_covered_are_reported():
     assert result.unmet == ("south",)
     assert result.status != "optimal"
     assert any("covers testpoint south" in note for note in result.notes)
+
+
+def test_under_a_cap_continuous_power_reaches_further_than_the_levels():
+    instance = random_instance(0, 1, 2).replace(field_dbuvm=np.array([[60.0], [47.0]]))
+    instance = instance.replace(stations=instance.stations.assign(max_erp_kw=1.0))
+    options = SolveOptions(method="exact", limits=Limits(max_total_erp_kw=0.9))
+    continuous = options.replace(exact={"formulation": "big-m", "power": "continuous"})
+    assert solve(instance, options).bound_percent < 100
+    assert solve(instance, continuous).coverage_percent == 100

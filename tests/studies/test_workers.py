@@ -127,7 +127,7 @@ def test_a_scheduler_that_does_not_answer_is_named(monkeypatch):
 def test_without_dask_the_extra_is_named(monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
     monkeypatch.delitem(sys.modules, "dvbcore.studies.cluster", raising=False)
-    with pytest.raises(InputError, match=r"dvbplan\[cluster\]"):
+    with pytest.raises(InputError, match=r"dask\[distributed\]"):
         open_workers(network(), 2, Running(scheduler="never reached"))
 
 

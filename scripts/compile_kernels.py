@@ -1,0 +1,21 @@
+"""Fill the cache of the kernels that most tests use, so that test processes need not each compile."""
+
+from concurrent.futures import ProcessPoolExecutor
+
+from dvbcore.coverage import evaluate
+from dvbcore.model.options import DelayRange, SolveOptions
+from dvbcore.search.warm_up import tiny_problem
+from dvbcore.solving import solve
+
+
+def run_briefly(options: SolveOptions) -> None:
+    solve(tiny_problem().instance, options.replace(iterations=1))
+
+
+if __name__ == "__main__":
+    evaluate(tiny_problem().instance).table()
+    run_briefly(SolveOptions())
+    with ProcessPoolExecutor(2) as pool:
+        list(
+            pool.map(run_briefly, [SolveOptions(method="exact"), SolveOptions(delays=DelayRange())])
+        )
