@@ -1,4 +1,4 @@
-"""Fill the cache of the kernels that most tests use, so that test processes need not each compile."""
+"""Compile the kernels that most tests use, so that each test process need not."""
 
 from concurrent.futures import ProcessPoolExecutor
 

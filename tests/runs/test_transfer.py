@@ -100,3 +100,12 @@ def test_a_bad_zip_is_named_and_changes_nothing(tmp_path, change, message):
     with pytest.raises(InputError, match=rf"bad\.zip.*{message}"):
         import_workspace(workspace, zipped(files), "bad.zip")
     assert files_of(tmp_path) == {}
+
+
+def test_a_drive_test_travels_too(workspace, tmp_path):
+    workspace.folder.mkdir(exist_ok=True)
+    (workspace.folder / "drive_test.json").write_text('{"format": 1}')
+    elsewhere = Workspace(tmp_path, ServerConfig(tmp_path))
+    imported = import_workspace(elsewhere, export_workspace(workspace), "moved.zip")
+    assert str(imported) == "Added 1 drive test."
+    assert (tmp_path / "drive_test.json").read_text() == '{"format": 1}'
