@@ -111,9 +111,14 @@ def when(timestamp: float) -> str:
 def plan_picker(label: str = "Plan", *, key: str = "current plan") -> str:
     """Choose the current plan, for every page. Returns its name in `state.plans()`."""
     names, current = list(state.plans()), state.current_plan_name()
-    st.session_state[key] = current
+    # A new box whenever the plan changes elsewhere, or the browser would send its old choice back.
+    box = state.key(f"{key} {current}")
     st.selectbox(
-        label, names, key=key, on_change=lambda: state.set_current_plan(st.session_state[key])
+        label,
+        names,
+        names.index(current) if current in names else 0,
+        key=box,
+        on_change=lambda: state.set_current_plan(st.session_state[box]),
     )
     return current
 

@@ -54,10 +54,11 @@ def build_links(instance: Instance, delay_us: Floats) -> Links:
     reach_us = instance.scenario.system.guard_us + GUARD_SLACK_US
     parts = []
     for rows in blocks_of(instance):
-        gain, arrival = gains(instance, rows), travel_times(instance, rows) + delay_us
+        gain = gains(instance, rows)
+        arrival: Floats = travel_times(instance, rows) + delay_us
         arrival[gain == 0] = np.inf
         order = np.argsort(arrival, axis=1)
-        gain, arrival = (np.take_along_axis(values, order, 1) for values in (gain, arrival))
+        gain, arrival = np.take_along_axis(gain, order, 1), np.take_along_axis(arrival, order, 1)
         present = gain > 0
         last = np.zeros(gain.shape, np.int16)
         _window_ends(arrival, reach_us, last)
