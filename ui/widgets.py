@@ -113,13 +113,14 @@ def plan_picker(label: str = "Plan", *, key: str = "current plan") -> str:
     names, current = list(state.plans()), state.current_plan_name()
     # A new box whenever the plan changes elsewhere, or the browser would send its old choice back.
     box = state.key(f"{key} {current}")
-    st.selectbox(
-        label,
-        names,
-        names.index(current) if current in names else 0,
-        key=box,
-        on_change=lambda: state.set_current_plan(st.session_state[box]),
-    )
+
+    def choose() -> None:
+        # The box goes back first, so that it stays true if the choice cannot be saved.
+        chosen, st.session_state[box] = st.session_state[box], current
+        state.set_current_plan(chosen)
+
+    st.session_state[box] = current
+    st.selectbox(label, names, key=box, on_change=choose)
     return current
 
 
