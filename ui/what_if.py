@@ -31,24 +31,27 @@ def what_if_controls(instance: Instance, base: Plan, station: int) -> None:
         changed = (tried_plan(base) or base).with_station(station_id, **values)
         st.session_state[state.key(_TRIAL)] = (base, changed)
 
+    # When a run ends and brings a new plan, the old controls must not be read as changes to it.
+    edition = hash(base.erp_kw.tobytes() + base.delay_us.tobytes())
+    delay_key = f"{_DELAY} {edition}"
     left, right = st.columns([5, 3])
     with left:
         station_picker(instance, station, label="What if we change")
-    st.session_state[_DELAY] = float(plan.delay_us[station])
+    st.session_state[delay_key] = float(plan.delay_us[station])
     right.number_input(
         "Delay (µs)",
         -1e5,
         1e5,
         step=5.0,
         format="%g",
-        key=_DELAY,
-        on_change=lambda: change(delay_us=st.session_state[_DELAY]),
+        key=delay_key,
+        on_change=lambda: change(delay_us=st.session_state[delay_key]),
     )
     # A plan's own power may lie between the levels, and must stay within reach.
     levels = [*most_kw * instance.scenario.power.fractions(), base.erp_kw[station], erp_kw]
     powers = dict(sorted({power_words(kw): float(kw) for kw in levels}.items(), key=lambda p: p[1]))
     if len(powers) > 1:
-        key = f"{_POWER} {station}"
+        key = f"{_POWER} {edition} {station}"
         st.session_state[key] = power_words(erp_kw)
         st.select_slider(
             "Power (ERP)",

@@ -111,13 +111,15 @@ def when(timestamp: float) -> str:
 def plan_picker(label: str = "Plan", *, key: str = "current plan") -> str:
     """Choose the current plan, for every page. Returns its name in `state.plans()`."""
     names, current = list(state.plans()), state.current_plan_name()
-    # A new box whenever the plan changes elsewhere, or the browser would send its old choice back.
+    # One box for each current plan, so that an old box can be told from the live one.
     box = state.key(f"{key} {current}")
 
     def choose() -> None:
         # The box goes back first, so that it stays true if the choice cannot be saved.
         chosen, st.session_state[box] = st.session_state[box], current
-        state.set_current_plan(chosen)
+        # A poll sent as a run ends brings back the box from before, as if it had been changed.
+        if chosen != current == state.current_plan_name():
+            state.set_current_plan(chosen)
 
     st.session_state[box] = current
     st.selectbox(label, names, key=box, on_change=choose)

@@ -112,21 +112,26 @@ class Uncertainty(Settings):
         sign = UNIT_SIGNS[self.unit]
         bands = sorted(self.bands, key=lambda band: -band.deviation)
         worse = [
-            f"{'every signal' if band.max is None else 'up to ' + _signals(band.max)} may be "
-            f"{band.deviation:g} {sign} worse"
+            (band.max, f"{band.deviation:g} {sign} worse")
             for band in bands
             if band.deviation > 0 and band.max != 0
         ]
         better = [
-            f"at least {_signals(band.min)} will be {-band.deviation:g} {sign} better"
+            (band.min, f"{-band.deviation:g} {sign} better")
             for band in bands
             if band.deviation < 0 and band.min > 0
         ]
-        sides = [" and ".join(clauses) for clauses in (worse, better) if clauses]
-        return f"At each place, {' than predicted, while '.join(sides)}" + (
-            "." if len(sides) == 2 else " than predicted."
-        )
+        sides = [_clause("up to", "may be", worse), _clause("at least", "will be", better)]
+        return f"At each place, {', while '.join(filter(None, sides))}."
 
 
-def _signals(count: int) -> str:
-    return f"{count} signal" if count == 1 else f"{count} signals"
+def _clause(limit: str, verb: str, bands: list[tuple[int | None, str]]) -> str:
+    if not bands:
+        return ""
+    (count, size), *others = bands
+    signals = "every signal" if count is None else f"{limit} {count} signal{'s' * (count != 1)}"
+    parts = [f"{signals} {verb} {size} than predicted"]
+    parts += [
+        f"{'any others' if n is None else f'another {n}'} {verb} {size}" for n, size in others
+    ]
+    return " and ".join(filter(None, [", ".join(parts[:-1]), parts[-1]]))

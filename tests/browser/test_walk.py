@@ -61,3 +61,11 @@ def test_from_sample_to_bands_to_comparison_to_map(dashboard, workspace):
     dashboard.see("Coverage map")
     expect(dashboard.main.get_by_test_id("stDeckGlJsonChart")).to_be_visible()
     assert number(dashboard.metric("Covered")) == round(percent, 1)
+
+    # A run that ends while its page is open must stay current after a page switch.
+    dashboard.go("Optimise and compare")
+    dashboard.fill("Seconds for each", 2)
+    dashboard.click("Optimise")
+    expect(dashboard.sidebar).to_contain_text("Plan Fast, robust (2)")
+    dashboard.go("Coverage map")
+    expect(dashboard.sidebar).to_contain_text("Plan Fast, robust (2)")

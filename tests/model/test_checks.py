@@ -82,3 +82,13 @@ def test_a_plan_matches_by_id_and_takes_missing_delays_from_the_instance():
     assert (plan.erp_kw.tolist(), plan.delay_us.tolist()) == ([0.1, 0.2], [9, 6])
     with pytest.raises(InputError, match=r"(?s)no entry for station S2.*has no station X"):
         Plan(("S1", "X"), [1, 1], [0, 0]).aligned(instance)
+
+
+def test_bands_read_as_one_sentence():
+    assert Uncertainty.paper().describe() == (
+        "At each place, up to 2 signals may be 20 % worse than predicted and another 2 may be "
+        "10 % worse, while at least 1 signal will be 10 % better than predicted and another 1 "
+        "will be 20 % better."
+    )
+    box = "At each place, every signal may be 3 dB worse than predicted."
+    assert Uncertainty.box(3, "db").describe() == box

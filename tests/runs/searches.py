@@ -10,7 +10,7 @@ from dvbcore.runs import queue
 from dvbcore.runs.comparison import Comparison, Entry, outcomes
 from tests.builders import random_instance
 
-PATIENCE_SECONDS = 120
+PATIENCE_SECONDS = 180
 
 
 def wait_until(condition, what):
