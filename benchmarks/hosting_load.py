@@ -2,7 +2,8 @@
 
 python -m benchmarks.hosting_load [--visitors 5] [--rounds 3]
 
-The browsers run on the same cores as the server, so real visitors wait less than this.
+With no visitors it times the first page. The browsers run on the same cores as the server,
+so real visitors wait less than this.
 """
 
 import argparse
@@ -37,29 +38,28 @@ def first_page(browser: Any, workspace: Path) -> tuple[float, float, float]:
     return listening, first_figure, answered
 
 
-def page_seconds(tabs: list[Dashboard], rounds: int) -> dict[str, list[float]]:
-    """From a click in the sidebar until the page is whole."""
+def page_seconds(tab: Dashboard, rounds: int) -> dict[str, list[float]]:
+    """From one visitor's click in the sidebar until the page is whole."""
     seconds: dict[str, list[float]] = {title: [] for title in PAGES}
     for _ in range(rounds):
-        for tab in tabs:
-            for title in PAGES:
-                began = time.monotonic()
-                tab.go(title, quiet_ms=_QUIET_MS)
-                seconds[title].append(time.monotonic() - began - _QUIET_MS / 1000)
+        for title in PAGES:
+            began = time.monotonic()
+            tab.go(title, quiet_ms=_QUIET_MS)
+            seconds[title].append(time.monotonic() - began - _QUIET_MS / 1000)
     return seconds
 
 
 def hosted(browser: Any, folder: Path, visitors: int, rounds: int) -> None:
     with Server(folder, DVBPLAN_HOSTED="1") as server:
         tabs = [Dashboard.visit(browser, server, "optimise") for _ in range(visitors)]
-        page_seconds(tabs, 1)  # Each browser fetches the pages' scripts once.
-        idle = page_seconds(tabs, rounds)
+        page_seconds(tabs[0], 1)  # The browser fetches the pages' scripts once.
+        idle = page_seconds(tabs[0], rounds)
         for tab in tabs:
             tab.fill("Seconds for each", 600)
             tab.click("Optimise")
         wait_until(lambda: len(queue.tickets(folder / "queue")) == visitors, "every run to queue")
         tabs[0].see("best plan so far")
-        busy = page_seconds(tabs, rounds)
+        busy = page_seconds(tabs[0], rounds)
         assert queue.tickets(folder / "queue"), "every run ended before the pages were timed"
         print(f"\n| page | median, nobody solving | median, {visitors} solving | slowest |")
         print("|---|---|---|---|")
@@ -80,13 +80,14 @@ def main() -> None:
     arguments = parser.parse_args()
     with tempfile.TemporaryDirectory() as scratch, chromium() as browser:
         folder = Path(scratch).resolve()
+        if arguments.visitors:
+            hosted(browser, folder / "hosted", arguments.visitors, arguments.rounds)
+            return
         first_page(browser, folder / "compiling")
         print("| warm start | server listens | first figure | whole answer |\n|---|---|---|---|")
         for case in ("empty workspace", "second start"):
             times = first_page(browser, folder / "local")
             print(f"| {case} | " + " | ".join(f"{t:.1f} s" for t in times) + " |")
-        if arguments.visitors:
-            hosted(browser, folder / "hosted", arguments.visitors, arguments.rounds)
 
 
 if __name__ == "__main__":

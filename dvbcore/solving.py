@@ -42,7 +42,7 @@ def solve(
     options = options or SolveOptions()
     report = on_progress or (lambda progress: None)
     with announce_compiling(lambda message: report(Progress(message))):
-        method = _warmed_up(options)
+        method = warmed_up(options)
     began = time.monotonic()
     problem = pose(instance, options, start)
     start_kw = _start_kw(problem, start)
@@ -63,7 +63,7 @@ def solve(
     )
 
 
-def _warmed_up(options: SolveOptions) -> ModuleType:
+def warmed_up(options: SolveOptions) -> ModuleType:
     """The method's module, which has `warm_up()` and `run(problem, options, monitor)`."""
     problem = tiny_problem()
     Monitor(problem, options, problem.erp_kw(problem.highest))

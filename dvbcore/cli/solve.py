@@ -1,17 +1,22 @@
 """`dvbplan solve`."""
 
+import dataclasses
 import sys
+import time
 from pathlib import Path
 from typing import Annotated, Literal
 
 import typer
 
 from dvbcore.cli import solve_flags as flags
+from dvbcore.compiled import announce_compiling
 from dvbcore.model.options import ExactSettings, MatheuristicSettings, SolveOptions
 from dvbcore.model.result import STATUS_WORDS
 
 _USUAL = MatheuristicSettings()
 _OTHERS = "Matheuristic and exact"
+_LOADED_AT = time.monotonic()
+_MOST_SHARE_FOR_START_UP = 0.25
 
 
 def command(
@@ -80,10 +85,12 @@ def command(
     check_writable(out)
     instance = load_instance(instance_path)
     first = None if start is None else flags.plan_for(instance, start)
+    search = _less_start_up(options)
     with flags.interrupt_as_cancel() as cancelled:
         result = solve(
-            instance, options, start=first, on_progress=flags.ProgressLines(), cancelled=cancelled
+            instance, search, start=first, on_progress=flags.ProgressLines(), cancelled=cancelled
         )
+    result = dataclasses.replace(result, options=options)
     save_plan(result, out)
     full_power = evaluate(instance, uncertainty=result.uncertainty)
     print(
@@ -97,3 +104,21 @@ def command(
     )
     if result.unmet:
         sys.exit(1)
+
+
+def _less_start_up(options: SolveOptions) -> SolveOptions:
+    """Loading comes out of the time limit, so that the command ends on time. Compiling does not."""
+    from dvbcore.solving import warmed_up
+
+    compiled: list[str] = []
+
+    def say(message: str) -> None:
+        compiled.append(message)
+        print(message, file=sys.stderr)
+
+    with announce_compiling(say):
+        warmed_up(options)
+    if compiled or options.iterations is not None:
+        return options
+    spent = min(time.monotonic() - _LOADED_AT, _MOST_SHARE_FOR_START_UP * options.seconds)
+    return options.replace(time_limit=options.seconds - spent)

@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from dvbcore.arrays import Floats
 from dvbcore.model.plan import Plan
 from dvbcore.search.problem import Problem
 from dvbcore.search.trial import Trial, gain_of, keep_if_harmless, measure_all, trial_of
@@ -14,6 +15,24 @@ def trim(problem: Problem, plan: Plan, out_of_time: Callable[[], bool]) -> tuple
 
     When finished, lowering any one station, or giving one its own delay back, loses coverage.
     """
+    while True:
+        plan, finished = _trim_each(problem, plan, out_of_time)
+        lower_kw = _all_a_level_lower(problem, plan.erp_kw)
+        if not finished or np.array_equal(lower_kw, plan.erp_kw):
+            return plan, finished
+        before, after = (problem.covered(kw, plan.delay_us) for kw in (plan.erp_kw, lower_kw))
+        if problem.weight[after].sum() < problem.weight[before].sum():
+            return plan, True
+        plan = problem.plan(lower_kw, plan.delay_us)
+
+
+def _all_a_level_lower(problem: Problem, erp_kw: Floats) -> Floats:
+    """Where noise does not matter only ratios do, so all may go down though none can alone."""
+    below_kw = np.where(problem.power_kw < erp_kw[:, None], problem.power_kw, 0.0).max(axis=1)
+    return np.where(below_kw > 0, below_kw, erp_kw)
+
+
+def _trim_each(problem: Problem, plan: Plan, out_of_time: Callable[[], bool]) -> tuple[Plan, bool]:
     trial = trial_of(problem, plan)
     changed = True
     while changed:

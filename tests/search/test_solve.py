@@ -11,6 +11,17 @@ from tests.builders import crowded_instance, random_instance
 METHODS = ["fast", "matheuristic", "exact"]
 
 
+def two_rivals(own_dbuvm, other_dbuvm):
+    """Two towns with a station each, too far apart to share a window."""
+    places = pd.DataFrame({"id": ["north", "south"], "lat": [1.0, 0.0], "lon": 0.0})
+    return Instance(
+        Scenario(system=System(threshold_db=20, guard_us=112, noise_dbuvm=30)),
+        places.assign(max_erp_kw=1.0),
+        places.assign(population=[2, 1]),
+        np.array([[own_dbuvm, other_dbuvm], [other_dbuvm, own_dbuvm]]),
+    )
+
+
 @pytest.fixture(scope="module")
 def network():
     return crowded_instance(2, 40, 400)
@@ -80,13 +91,7 @@ def test_limits_that_conflict_are_named(limits, message):
 
 
 def test_testpoints_that_cannot_both_be_covered_are_reported():
-    places = pd.DataFrame({"id": ["north", "south"], "lat": [1.0, 0.0], "lon": 0.0})
-    rivals = Instance(
-        Scenario(system=System(threshold_db=20, guard_us=112, noise_dbuvm=30)),
-        places.assign(max_erp_kw=1.0),
-        places.assign(population=[2, 1]),
-        np.array([[60.0, 49.0], [49.0, 60.0]]),
-    )
+    rivals = two_rivals(own_dbuvm=60.0, other_dbuvm=49.0)
     options = SolveOptions(iterations=10, limits=Limits(must_cover=["north", "south"]))
     result = solve(rivals, options)
     assert result.unmet == ("south",)
@@ -101,3 +106,10 @@ def test_under_a_cap_continuous_power_reaches_further_than_the_levels():
     continuous = options.replace(exact={"formulation": "big-m", "power": "continuous"})
     assert solve(instance, options).bound_percent < 100
     assert solve(instance, continuous).coverage_percent == 100
+
+
+def test_stations_that_cannot_go_down_alone_go_down_together():
+    # At 1 kW each is 41 dB over the noise and 21 dB over its rival. 12 dB lower, 0.4 dB is left.
+    result = solve(two_rivals(own_dbuvm=71.0, other_dbuvm=50.0), SolveOptions(method="exact"))
+    assert result.coverage_percent == 100
+    assert result.plan.erp_kw == pytest.approx([10**-1.2, 10**-1.2])
