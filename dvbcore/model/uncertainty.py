@@ -1,5 +1,6 @@
 """Multiband uncertainty, with Γ-robustness and the nominal model as special cases."""
 
+from collections.abc import Sequence
 from typing import Literal, Self
 
 import numpy as np
@@ -125,7 +126,7 @@ class Uncertainty(Settings):
         return f"At each place, {', while '.join(filter(None, sides))}."
 
 
-def _clause(limit: str, verb: str, bands: list[tuple[int | None, str]]) -> str:
+def _clause(limit: str, verb: str, bands: Sequence[tuple[int | None, str]]) -> str:
     if not bands:
         return ""
     (count, size), *others = bands
