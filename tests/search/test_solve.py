@@ -109,7 +109,7 @@ def test_under_a_cap_continuous_power_reaches_further_than_the_levels():
 
 
 def test_stations_that_cannot_go_down_alone_go_down_together():
-    # At 1 kW each is 41 dB over the noise and 21 dB over its rival. 12 dB lower, 0.4 dB is left.
-    result = solve(two_rivals(own_dbuvm=71.0, other_dbuvm=50.0), SolveOptions(method="exact"))
+    # At 1 kW each is 40 dB over the noise and 21 dB over its rival. 12 dB lower, 0.2 dB is left.
+    result = solve(two_rivals(own_dbuvm=70.0, other_dbuvm=49.0), SolveOptions(method="exact"))
     assert result.coverage_percent == 100
     assert result.plan.erp_kw == pytest.approx([10**-1.2, 10**-1.2])
