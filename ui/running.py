@@ -20,6 +20,7 @@ from ui import state
 from ui.widgets import errors, plain, show_error
 
 _POLL_SECONDS = {"running": 0.8, "queued": 2.5}
+_SECOND_PART_SECONDS = 2.0
 _KINDS_WITHOUT_NETWORK = ("build",)
 _LONGEST_SECONDS = 86_400.0
 _REOPENED = "reopened run"
@@ -80,17 +81,23 @@ def watch(run: Run, draw: Callable[[Run], None] | None = None) -> None:
                 _progress(run, status)
             elif status.state != "finished":
                 _cut_short(run, status)
+        if was != "queued":
+            show()
+
+    def show() -> None:
         if draw is not None:
             with errors():
                 draw(run)
 
     follow()
+    if was == "queued":  # Nothing but its place changes while it waits.
+        show()
 
 
 def redraw(run: Run, draw: Callable[[Run], None]) -> None:
     """Keep a second part of the page live, elsewhere than under the bar that `watch` shows."""
 
-    @st.fragment(run_every=_POLL_SECONDS.get(run.status.state))
+    @st.fragment(run_every=_SECOND_PART_SECONDS if run.status.state == "running" else None)
     def follow() -> None:
         with errors():
             draw(run)
