@@ -1,5 +1,6 @@
 """How kernels are compiled: once, to a cache on disk, and free of the interpreter lock."""
 
+import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any, TypeVar, cast
@@ -51,3 +52,30 @@ def announce_compiling(say: Callable[[str], None]) -> Iterator[None]:
     """Call `say` once if a kernel has to be compiled, and not if all come from the cache."""
     with event.install_listener("numba:compile", _FirstCompile(say)):
         yield
+
+
+class _NotCachedError(Exception):
+    pass
+
+
+class _Refusal(event.Listener):
+    def __init__(self) -> None:
+        self._thread = threading.current_thread()
+
+    def on_start(self, event: event.Event) -> None:
+        # A listener hears every thread, and the others may compile.
+        if threading.current_thread() is self._thread:
+            raise _NotCachedError
+
+    def on_end(self, event: event.Event) -> None:
+        pass
+
+
+def runs_from_cache(work: Callable[[], object]) -> bool:
+    """Do `work`, but give up at the first kernel that it would have to compile."""
+    try:
+        with event.install_listener("numba:compile", _Refusal()):
+            work()
+    except _NotCachedError:
+        return False
+    return True

@@ -21,14 +21,9 @@ async def lifespan(_app: object) -> AsyncIterator[None]:
 def _warm_up() -> None:
     # The one module that ui/main.py imports, so that an early visitor waits and does not race.
     importlib.import_module("ui.frame")
-    from numba.core.compiler_lock import global_compiler_lock
-    from numba.core.registry import cpu_target
+    from dvbcore.runs import first_look, visitors
 
-    from dvbcore.runs import visitors
-
-    # Numba sets itself up on a kernel's first call, even when the kernel is cached.
-    with global_compiler_lock:
-        cpu_target.target_context.refresh()
+    first_look.load_kernels()
     with contextlib.suppress(InputError):
         if (config := server_config()).hosted:
             visitors.clear_old(config)

@@ -2,7 +2,10 @@
 
 import contextlib
 import json
+from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any
 
 from dvbcore.errors import InputError
 from dvbcore.files.plans import plan_document, read_plan, result_from_document
@@ -47,7 +50,7 @@ class Catalogue:
 
         for name, saved in self.workspace.saved_plans(self.network).items().items():
             with contextlib.suppress(InputError):
-                add(name, *_opened(saved), None)
+                add(name, *_opened(json.dumps(saved.plan), name), None)
         for run, run_outcomes in self.comparisons():
             for outcome in run_outcomes:
                 if (result := outcome.result) and not (result.status == "running" and run.active):
@@ -70,11 +73,19 @@ class Catalogue:
                 f"Those searches would take {seconds:g} s in all, and this server allows "
                 f"{most:g} s for one run. Give each less time, or run fewer."
             )
+        return self.workspace.start_run("solve", title, self._params(comparison), self.network)
+
+    def keep(self, title: str, comparison: Comparison, results: Sequence[Result]) -> Run:
+        """Store a comparison that was solved without a worker: one result for each entry."""
+        files = {result_file(n): plan_document(result) for n, result in enumerate(results, 1)}
+        params = self._params(comparison)
+        return self.workspace.keep_run("solve", title, params, self.network, files)
+
+    def _params(self, comparison: Comparison) -> dict[str, Any]:
         taken = set(self.plans())
         taken.update(outcome.entry.name for _, found in self.comparisons() for outcome in found)
         entries = [e.replace(name=unused_name(e.name, taken)) for e in comparison.entries]
-        params = comparison.replace(entries=entries).model_dump(mode="json")
-        return self.workspace.start_run("solve", title, params, self.network)
+        return comparison.replace(entries=entries).model_dump(mode="json")
 
     def current(self, plans: dict[str, Listed]) -> str:
         """The chosen plan; or else the best of the newest run, a robust one if there is one."""
@@ -127,11 +138,13 @@ class Catalogue:
             listed.run.delete()
 
 
-def _opened(saved: SavedPlan) -> tuple[Plan, Result | None]:
+# A page lists the plans several times over, and parsing costs far more than writing the key.
+@lru_cache(maxsize=256)
+def _opened(text: str, name: str) -> tuple[Plan, Result | None]:
     try:
-        result = result_from_document(saved.plan)
+        result = result_from_document(json.loads(text))
     except InputError:
-        return read_plan(json.dumps(saved.plan).encode(), saved.name), None
+        return read_plan(text.encode(), name), None
     return result.plan, result
 
 

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from dvbcore.compiled import runs_from_cache
 from dvbcore.coverage import Coverage, evaluate
 from dvbcore.model.instance import Instance
 from dvbcore.model.options import SolveOptions
@@ -10,10 +11,14 @@ from dvbcore.model.uncertainty import Uncertainty
 from dvbcore.runs.catalogue import Catalogue
 from dvbcore.runs.comparison import Comparison, Entry, comparison_of
 from dvbcore.runs.run import Run
+from dvbcore.solving import solve, warmed_up
 
+_TITLE = "First look"
 # Counted in iterations, so that a demonstration gives the same figures on any machine.
 _ITERATIONS = 16
 _LINKS_PER_SECOND = 250_000
+# Up to here, both searches take less time than a worker takes to start.
+_MOST_LINKS_AT_ONCE = 100_000
 _LEAST_SECONDS, _MOST_SECONDS = 10.0, 120.0
 
 
@@ -39,6 +44,7 @@ def find(catalogue: Catalogue) -> Run | None:
 
 
 def start(catalogue: Catalogue) -> Run:
+    """A small network is solved on the spot, so that it waits for no worker and in no queue."""
     instance = catalogue.network.instance()
     seconds = min(_seconds_each(instance), catalogue.workspace.config.most_run_seconds / 2)
     limits = catalogue.network.record.limits
@@ -46,7 +52,16 @@ def start(catalogue: Catalogue) -> Run:
     entries = [Entry(name="First look, nominal", options=options.replace(nominal=True))]
     if not instance.uncertainty.is_nominal:
         entries.insert(0, Entry(name="First look, robust", options=options))
-    return catalogue.compare("First look", Comparison(entries=entries, first_look=True))
+    comparison = Comparison(entries=entries, first_look=True)
+    if instance.field_dbuvm.size <= _MOST_LINKS_AT_ONCE and load_kernels():
+        results = [solve(instance, entry.options) for entry in entries]
+        return catalogue.keep(_TITLE, comparison, results)
+    return catalogue.compare(_TITLE, comparison)
+
+
+def load_kernels() -> bool:
+    """Load what a first look needs. False, with nothing compiled, if some of it is not cached."""
+    return runs_from_cache(lambda: warmed_up(SolveOptions()))
 
 
 @dataclass(frozen=True)

@@ -23,6 +23,7 @@ from dvbcore.runs.records import (
     new_id,
     saving,
     write_bytes,
+    write_json,
 )
 from dvbcore.runs.run import INPUTS, REQUEST, STATUS, Request, Run, Status
 from dvbcore.runs.shelf import SavedBands, SavedPlan, Shelf
@@ -124,17 +125,32 @@ class Workspace:
         """Queue a job, in a process of its own. It sees the bands that are now in force."""
         files = files or {}
         self._check_may_start(sum(map(len, files.values())))
-        request = Request(kind=kind, title=title, created=time.time(), params=dict(params))
-        if network is not None:
-            request = request.replace(network=network.id, uncertainty=network.record.uncertainty)
         run = Run(self.folder / "runs" / new_id(), self.config)
         with new_folder(run.folder) as draft:
-            request.write(draft / REQUEST)
+            _request(kind, title, params, network).write(draft / REQUEST)
             Status(state="queued").write(draft / STATUS)
             for name, data in files.items():
                 write_bytes(draft / INPUTS / _plain_file_name(name), data)
         with saving():
             worker.launch(run.folder, self.config)
+        return run
+
+    def keep_run(
+        self,
+        kind: str,
+        title: str,
+        params: Mapping[str, Any],
+        network: Network,
+        documents: Mapping[str, Any],
+    ) -> Run:
+        """Store work that is done already, with the files that its job would have written."""
+        self.check_room(0)
+        run = Run(self.folder / "runs" / new_id(), self.config)
+        with new_folder(run.folder) as draft:
+            _request(kind, title, params, network).write(draft / REQUEST)
+            Status(state="finished", fraction=1).write(draft / STATUS)
+            for name, document in documents.items():
+                write_json(draft / name, document)
         return run
 
     def resume(self, run: Run) -> None:
@@ -180,6 +196,13 @@ class Workspace:
 
     def _all_runs(self) -> list[Run]:
         return [Run(folder, self.config) for folder in entries(self.folder / "runs")]
+
+
+def _request(kind: str, title: str, params: Mapping[str, Any], network: Network | None) -> Request:
+    request = Request(kind=kind, title=title, created=time.time(), params=dict(params))
+    if network is None:
+        return request
+    return request.replace(network=network.id, uncertainty=network.record.uncertainty)
 
 
 def _problem(read: Callable[..., object], *arguments: object) -> str:

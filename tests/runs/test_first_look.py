@@ -1,10 +1,13 @@
 import pytest
 
 from dvbcore.coverage import evaluate
-from dvbcore.model.options import Limits
+from dvbcore.model.options import Limits, SolveOptions
 from dvbcore.model.uncertainty import Uncertainty
 from dvbcore.runs import first_look
+from dvbcore.runs.scoreboard import results_of
+from dvbcore.solving import warmed_up
 from tests.builders import every_plan, random_instance
+from tests.runs.searches import comparison, ending
 
 
 def test_the_cost_of_protection_is_the_difference_between_the_two_optima():
@@ -28,3 +31,22 @@ def test_a_first_look_is_not_shown_for_other_bands_or_limits(catalogue, change):
     assert first_look.find(catalogue) == run
     catalogue.network.update(**change)
     assert first_look.find(catalogue) is None
+
+
+def test_a_small_network_is_answered_past_the_queue_as_a_worker_would(catalogue, monkeypatch):
+    warmed_up(SolveOptions())
+    blocking = catalogue.compare("Long", comparison(Long=600))
+    at_once = first_look.start(catalogue)
+    assert at_once.status.state == "finished"
+
+    monkeypatch.setattr(first_look, "load_kernels", lambda: False)
+    queued = first_look.start(catalogue)
+    assert queued.status.state == "queued"
+    blocking.delete()
+    assert ending(queued).state == "finished"
+    ours, workers = (
+        [result.plan.erp_kw.tolist() for result in results_of(run).values()]
+        for run in (at_once, queued)
+    )
+    assert len(ours) == 2
+    assert ours == workers
