@@ -8,8 +8,7 @@ from dvbcore.files.templates import templates_zip
 from dvbcore.importing.recipe import TABLES, Recipe
 from ui import build_result, build_steps, running
 from ui.mode_picker import pick_mode
-from ui.plan_views import heading
-from ui.widgets import errors
+from ui.widgets import errors, heading
 
 run = running.latest("build")
 heading("Build from your files").download_button(

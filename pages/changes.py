@@ -10,8 +10,9 @@ from dvbcore.figures.wording import place_names
 from ui import state, widgets
 from ui.map_view import show_map
 from ui.outage_view import show_outages
-from ui.plan_views import export_menu, heading
-from ui.widgets import Figure, people, percent
+from ui.plan_views import export_menu, other_plan_picker, plan_picker
+from ui.widgets import Figure, heading
+from ui.words import people, percent
 
 Number, Text = st.column_config.NumberColumn, st.column_config.TextColumn
 
@@ -72,9 +73,9 @@ def show_changes(changes: ChangeList) -> None:
 
 instance, plans, title_row = state.instance(), state.plans(), heading("Changes and outages")
 with title_row.container(width=230):
-    before = plans[widgets.other_plan_picker("From")]
+    before = plans[other_plan_picker("From")]
 with title_row.container(width=230):
-    changes = change_list(instance, before, plans[widgets.plan_picker("To")])
+    changes = change_list(instance, before, plans[plan_picker("To")])
 with title_row:
     export_menu(changes.after, before)
 

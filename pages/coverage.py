@@ -11,10 +11,11 @@ from dvbcore.figures.signals import signal_chart, telling_testpoint, verdict
 from dvbcore.figures.wording import place_names
 from ui import state, widgets
 from ui.map_view import show_map
-from ui.plan_views import export_menu, heading, show_chart
+from ui.plan_views import export_menu, other_plan_picker, plan_picker
 from ui.station_picker import choose_station, chosen_station
 from ui.what_if import tried_plan, what_if_controls
-from ui.widgets import Figure, kilowatts, people, percent, plain
+from ui.widgets import Figure, heading, show_chart
+from ui.words import kilowatts, people, percent, plain
 
 LAYERS = ("Covered or why not", "Margin", "Server", "Population", "Difference")
 PLACE = state.key("chosen testpoint")
@@ -32,7 +33,7 @@ def layer_shading(layer: str) -> Shading:
             return shadings.difference_shading(base, coverage)
         case "Difference":
             with title_row.container(width=230):
-                other = plans[widgets.other_plan_picker()]
+                other = plans[other_plan_picker()]
             return shadings.difference_shading(evaluate(instance, other), coverage)
     return shadings.reason_shading(coverage)
 
@@ -63,7 +64,7 @@ def place_story() -> str:
 
 instance, plans, title_row = state.instance(), state.plans(), heading("Coverage map")
 with title_row.container(width=260):
-    base = evaluate(instance, plans[widgets.plan_picker()])
+    base = evaluate(instance, plans[plan_picker()])
 tried = tried_plan(base.plan)
 coverage = evaluate(instance, tried) if tried else base
 station = chosen_station(base.plan)

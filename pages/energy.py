@@ -14,9 +14,10 @@ from dvbcore.model.result import Result
 from dvbcore.runs.comparison import Start
 from dvbcore.runs.run import Run
 from ui import running, state, widgets
-from ui.plan_views import heading, show_chart
-from ui.search_form import limits_in_words
-from ui.widgets import Figure, kilowatts, percent
+from ui.plan_views import plan_picker
+from ui.state import kept
+from ui.widgets import Figure, heading, show_chart
+from ui.words import kilowatts, limits_in_words, percent
 
 CURVE_POINTS = 8
 
@@ -40,25 +41,23 @@ def ask(kind: str, title: str, options: dict[str, Any], **question: float) -> No
 
 
 def seconds_box(label: str, usual: float, longest: float) -> float:
-    return st.number_input(label, 0.1, longest, min(usual, longest), 1.0, "%g", **kept(label))
-
-
-def kept(name: str) -> dict[str, Any]:
-    return {"key": state.key(f"energy {name}"), "persist_state": "session"}
+    return st.number_input(
+        label, 0.1, longest, min(usual, longest), 1.0, "%g", **kept(f"energy {label}")
+    )
 
 
 def target_form() -> None:
     st.markdown("**The least power for a target**")
     left, right = st.columns(2)
     usual = float(max(1, math.floor(current.percent) - 2))
-    target = left.number_input("Target (%)", 0.1, 100.0, usual, 1.0, "%g", **kept("target"))
+    target = left.number_input("Target (%)", 0.1, 100.0, usual, 1.0, "%g", **kept("energy target"))
     with right:
         seconds = seconds_box("Seconds", 15.0, running.longest_seconds())
     prove = st.toggle(
         "Try to prove it",
         help="Uses the exact method, which can prove the answer on small networks. On large ones "
         "it finds worse plans than the fast method.",
-        **kept("prove"),
+        **kept("energy proof"),
     )
     if st.button("Find the least power", type="primary", width="stretch", disabled=bool(going)):
         options = {"method": "exact" if prove else "fast", "time_limit": seconds}
@@ -136,7 +135,7 @@ def keep_one(found: dict[str, Result]) -> None:
 
 instance = state.instance()
 with heading("Energy").container(width=260):
-    plan_name = widgets.plan_picker()
+    plan_name = plan_picker()
 current, full_power = evaluate(instance, state.plans()[plan_name]), evaluate(instance)
 target_run, curve_run = newest("least_power"), newest("energy_curve")
 asked = sorted(filter(None, (target_run, curve_run)), key=lambda run: run.id)

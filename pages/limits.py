@@ -11,9 +11,10 @@ from dvbcore.figures.wording import place_names, power_words
 from dvbcore.model.options import Limits
 from ui import state, widgets
 from ui.map_view import show_map
-from ui.plan_views import heading
+from ui.plan_views import plan_picker
 from ui.station_picker import choose_station, chosen_station, station_picker
-from ui.widgets import Figure, kilowatts, percent, plain
+from ui.widgets import Figure, heading
+from ui.words import kilowatts, percent, plain
 
 MOST_PLACES_LISTED = 1_000
 
@@ -100,7 +101,7 @@ def headline() -> str:
 
 instance, limits = state.instance(), state.limits()
 with heading("Limits").container(width=260):
-    coverage = evaluate(instance, state.plans()[widgets.plan_picker()])
+    coverage = evaluate(instance, state.plans()[plan_picker()])
 station, held = chosen_station(coverage.plan), rules.held_stations(limits)
 station_id, planned_kw = instance.station_ids[station], float(coverage.plan.erp_kw[station])
 

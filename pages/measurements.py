@@ -7,11 +7,11 @@ from dvbcore.figures.error_chart import error_chart
 from dvbcore.studies.drive_test import sample_drive_test
 from dvbcore.studies.fitting import FitOptions, fit_bands
 from ui import drive_test_box, state, widgets
-from ui.plan_views import show_chart
-from ui.study_views import kept
-from ui.widgets import Figure, percent, plain
+from ui.state import kept
+from ui.widgets import Figure, heading, show_chart
+from ui.words import percent, plain
 
-st.title("Bands from measurements", anchor=False)
+heading("Bands from measurements")
 controls, picture = st.columns([3, 7], gap="medium")
 with controls.container(border=True, gap="xsmall"):
     drive_test_box.upload_box()

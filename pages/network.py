@@ -10,8 +10,8 @@ from dvbcore.figures.scene import network_scene
 from dvbcore.files.instances import instance_zip
 from ui import network_forms, state, widgets
 from ui.map_view import show_map
-from ui.plan_views import heading
-from ui.widgets import Figure, kilowatts, people, percent, plain
+from ui.widgets import Figure, heading
+from ui.words import kilowatts, people, percent, plain
 
 instance = state.instance()
 scenario, full_power = instance.scenario, evaluate(instance)

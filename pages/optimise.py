@@ -8,9 +8,11 @@ from dvbcore.runs.comparison import comparison_of
 from dvbcore.runs.run import Run
 from dvbcore.runs.scoreboard import baselines, results_of, scoreboard, with_baselines
 from ui import plan_tools, running, state, widgets
+from ui.plan_views import plan_picker
 from ui.scoreboard_view import show_remarks, show_scoreboard
-from ui.search_form import limits_in_words, search_form
-from ui.widgets import kilowatts, people, percent, plain
+from ui.search_form import search_form
+from ui.widgets import heading
+from ui.words import bands_in_brief, kilowatts, limits_in_words, people, percent, plain, when
 
 
 def follow_newest() -> None:
@@ -64,7 +66,7 @@ readable = [run for run, _ in catalogue.comparisons()]
 runs = [run for run in running.runs("solve") if run in readable]
 shown, others = next(iter(runs), None), runs[1:]
 
-st.title("Optimise and compare", anchor=False)
+heading("Optimise and compare")
 controls, picture = st.columns([3, 7], gap="medium")
 with controls.container(border=True, gap="xsmall"):
     choices = search_form()
@@ -85,7 +87,7 @@ else:
 
 st.subheader("The current plan", anchor=False)
 with st.container(horizontal=True, vertical_alignment="bottom"):
-    plan_name = widgets.plan_picker()
+    plan_name = plan_picker()
     if st.button("Show on the map", icon=":material/map:"):
         widgets.go_to("coverage")
     prove = st.button(
@@ -108,9 +110,9 @@ if others:
     st.subheader("Earlier runs", anchor=False)
     for run in others[: st.session_state.get("runs listed", 5)]:
         with st.container(horizontal=True, vertical_alignment="center"):
-            bands = widgets.bands_in_brief(run.request.uncertainty)
+            bands = bands_in_brief(run.request.uncertainty)
             st.markdown(
-                f"**{plain(run.title)}** :gray[{widgets.when(run.request.created)} · bands: {bands}"
+                f"**{plain(run.title)}** :gray[{when(run.request.created)} · bands: {bands}"
                 f" · {running.status_words(run.status)}]",
                 width="stretch",
             )

@@ -11,7 +11,8 @@ from dvbcore.runs.first_look import Findings
 from dvbcore.runs.run import Run
 from ui import running, state, widgets
 from ui.map_view import show_map
-from ui.widgets import Figure, kilowatts, people, percent, plain
+from ui.widgets import Figure, heading
+from ui.words import kilowatts, people, percent, plain
 
 FULL, OPTIMISED = "Every station at full power", "Optimised plan"
 COST = "Cost of protection against fading"
@@ -96,7 +97,7 @@ def answer(run: Run | None) -> None:
 
 
 instance, catalogue = state.instance(), state.catalogue()
-st.title(plain(instance.scenario.name), anchor=False)
+heading(plain(instance.scenario.name))
 run = first_look.find(catalogue)
 if run is None:
     with widgets.errors():

@@ -8,7 +8,10 @@ from dvbcore.report.contents import Contents
 from dvbcore.report.render import render_report
 from dvbcore.runs.run import Run
 from ui import running, state, widgets
-from ui.study_views import kept, run_names, stress_of, sweep_of
+from ui.plan_views import plan_picker
+from ui.state import kept
+from ui.study_views import run_names, stress_of, sweep_of
+from ui.widgets import heading
 
 
 def studies(kind: str, label: str, page: str) -> list[Run]:
@@ -22,13 +25,13 @@ def studies(kind: str, label: str, page: str) -> list[Run]:
 
 
 instance, plans, results = state.instance(), state.plans(), state.results()
-st.title("Report", anchor=False)
+heading("Report")
 controls, preview = st.columns([3, 7], gap="medium")
 with controls.container(border=True, gap="xsmall"):
     download = st.container()
     st.caption("One file that opens offline. Print it from your browser for a PDF.")
     title = st.text_input("Title", instance.scenario.name, max_chars=200, **kept("title"))
-    proposed = widgets.plan_picker("Plan proposed")
+    proposed = plan_picker("Plan proposed")
     others = [name for name in plans if name not in (proposed, state.FULL_POWER, state.TODAY)]
     compared = st.multiselect("Compared with", others, others[:3], **kept(f"compared {others}"))
     sweeps, stresses = [], []

@@ -12,11 +12,10 @@ from dvbcore.studies.sweep_result import Sweep
 from dvbcore.studies.tables import sweep_rows
 from ui import running, state, widgets
 from ui.map_view import show_map
-from ui.plan_views import rerun_with_news, show_chart
-from ui.search_form import limits_in_words
 from ui.study_views import shown_run, sweep_of, where_it_runs
 from ui.sweep_form import sweep_form
-from ui.widgets import Figure, kilowatts, people, percent, plain
+from ui.widgets import Figure, heading, rerun_with_news, show_chart
+from ui.words import kilowatts, limits_in_words, people, percent, plain
 
 
 def curve(run: Run) -> None:
@@ -97,7 +96,7 @@ def tables(run: Run) -> None:
 
 
 instance = state.instance()
-st.title("Price of robustness", anchor=False)
+heading("Price of robustness")
 controls, picture = st.columns([3, 7], gap="medium")
 with controls.container(border=True, gap="xsmall"):
     request = None

@@ -14,9 +14,10 @@ from dvbcore.studies.stress_result import DEFAULT_DRAWS, PLANS, StressRequest, e
 from dvbcore.studies.tables import stress_rows
 from ui import drive_test_box, running, state, widgets
 from ui.map_view import show_map
-from ui.plan_views import show_chart
-from ui.study_views import kept, shown_run, stress_of, where_it_runs
-from ui.widgets import Figure, people, percent, plain
+from ui.state import kept
+from ui.study_views import shown_run, stress_of, where_it_runs
+from ui.widgets import Figure, heading, show_chart
+from ui.words import bands_in_brief, people, percent, plain
 
 
 def usual_plans() -> list[str]:
@@ -47,7 +48,7 @@ def fading_form() -> tuple[str, Fading]:
         return f"Log-normal, {sigma_db:g} dB", Fading.log_normal(sigma_db)
     if kind == "Inside the bands":
         st.caption(instance.uncertainty.describe())
-        return f"Inside the bands: {widgets.bands_in_brief(instance.uncertainty)}", Fading.within(
+        return f"Inside the bands: {bands_in_brief(instance.uncertainty)}", Fading.within(
             instance.uncertainty
         )
     own = drive_test_box.uploaded()
@@ -111,7 +112,7 @@ def details(run: Run) -> None:
 
 
 instance, plans, results = state.instance(), state.plans(), state.results()
-st.title("Stress test", anchor=False)
+heading("Stress test")
 controls, picture = st.columns([3, 7], gap="medium")
 with controls.container(border=True, gap="xsmall"):
     usual = usual_plans()

@@ -9,8 +9,9 @@ from dvbcore.figures.bands import bands_chart, gamma_chart, luck_chart, profile_
 from dvbcore.model.uncertainty import UNIT_SIGNS, Uncertainty
 from dvbcore.radio.mode_tables import OUTDOOR_SPREAD_DB
 from ui import band_controls, state, widgets
-from ui.plan_views import heading, show_chart
-from ui.widgets import Figure, people, percent
+from ui.plan_views import plan_picker
+from ui.widgets import Figure, heading, show_chart
+from ui.words import people, percent
 
 
 def cost_to_plan() -> None:
@@ -62,7 +63,7 @@ def good_luck(effects: BandEffects) -> None:
 
 
 with heading("Uncertainty").container(width=260):
-    plan = state.plans()[widgets.plan_picker()]
+    plan = state.plans()[plan_picker()]
 answer = st.container()
 controls, pictures = st.columns([2, 3], gap="medium")
 with controls.container(border=True, gap="xsmall"):

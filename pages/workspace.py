@@ -14,7 +14,8 @@ from dvbcore.runs.run import Run
 from dvbcore.runs.transfer import export_workspace, import_workspace
 from ui import running, state, widgets
 from ui.stored_rows import Row, show_rows
-from ui.widgets import kilowatts, percent, plain, when
+from ui.widgets import heading
+from ui.words import kilowatts, percent, plain, when
 
 # Each kind of run in words, and the page that shows it.
 KINDS = {
@@ -130,9 +131,8 @@ def move() -> None:
     )
     if used_bytes > capacity.UPLOAD_BYTES.most:
         st.warning("This workspace may be too large to upload again. Copy its folder instead.")
-    if upload := widgets.fresh_upload(
-        "Add a workspace zip to this one", "zip", key="workspace zip"
-    ):
+    box = widgets.upload_key("workspace zip")
+    if upload := st.file_uploader("Add a workspace zip to this one", "zip", key=box):
         with widgets.errors():
             imported = import_workspace(workspace, upload.getvalue(), upload.name)
             widgets.done_with_upload("workspace zip", " ".join([str(imported), *imported.problems]))
@@ -142,7 +142,7 @@ workspace, catalogue = state.workspace(), state.catalogue()
 networks = {network.id: network for network in workspace.networks()}
 runs, used_bytes, config = workspace.runs(), bytes_in(workspace.folder), workspace.config
 
-st.title("Workspace", anchor=False)
+heading("Workspace")
 if config.hosted:
     st.markdown(
         "Everything is saved as you go. **Bookmark this page:** its link is the only way back, and "

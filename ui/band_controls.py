@@ -8,7 +8,7 @@ from dvbcore.errors import InputError
 from dvbcore.model.uncertainty import LARGEST_DEVIATION, UNIT_SIGNS, Uncertainty, Unit
 from dvbcore.runs.shelf import LONGEST_NAME
 from ui import state, widgets
-from ui.plan_views import rerun_with_news
+from ui.widgets import rerun_with_news
 
 NONE, GAMMA, PAPER, BOX = "None", "Γ at once", "Paper's five", "Box"
 _FIRST_GAMMA, _MOST_GAMMA = 2, 30

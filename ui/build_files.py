@@ -18,7 +18,8 @@ from dvbcore.importing.draft import Source, filtered
 from dvbcore.importing.guessing import guess_columns
 from dvbcore.importing.recipe import Reading
 from dvbcore.importing.vocabulary import FIELDS
-from ui.widgets import errors, plain, show_error
+from ui.widgets import errors, show_error
+from ui.words import plain
 
 Value = TypeVar("Value")
 

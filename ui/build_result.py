@@ -9,7 +9,8 @@ from dvbcore.importing.recipe import Recipe
 from dvbcore.runs.run import Run
 from ui import running, state
 from ui.build_files import Upload, notes
-from ui.widgets import Figure, errors, figures, kilowatts, page_link, people, plain
+from ui.widgets import Figure, errors, figures, page_link
+from ui.words import kilowatts, people, plain
 
 _AWAITED = "build awaited"
 

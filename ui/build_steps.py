@@ -20,7 +20,7 @@ from dvbcore.model.propagation import Climate, Environment, Polarisation, Propag
 from ui import build_files as files
 from ui.build_files import Upload, Value
 from ui.map_view import show_map
-from ui.widgets import kilowatts, people
+from ui.words import kilowatts, people
 
 KEPT: dict[str, Any] = {"persist_state": "session"}
 _HATA, _ITM, _OWN = "Okumura-Hata", "Longley-Rice", "My own predictions"

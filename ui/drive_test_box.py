@@ -17,6 +17,7 @@ from dvbcore.studies.drive_test import (
 )
 from dvbcore.studies.fitting import fit_bands
 from ui import state, widgets
+from ui.words import plain
 
 _UPLOAD = "drive test upload"
 
@@ -45,7 +46,7 @@ def upload_box() -> None:
     upload = st.file_uploader(
         "Your drive test",
         SUFFIXES,
-        key=f"{_UPLOAD} {st.session_state.get(_UPLOAD, 0)}",
+        key=widgets.upload_key(_UPLOAD),
         help="A table with a predicted and a measured field strength on each row, in dBµV/m.",
     )
     if _file().exists():
@@ -62,7 +63,7 @@ def upload_box() -> None:
                 if not question.choices or question.key in answers:
                     raise
                 answer = st.selectbox(
-                    widgets.plain(question.text),
+                    plain(question.text),
                     question.choices,
                     None,
                     question.choices.__getitem__,

@@ -6,7 +6,8 @@ import streamlit as st
 
 from dvbcore.model.uncertainty import Uncertainty
 from dvbcore.radio.modes import PICKED, Mode, choices
-from ui.widgets import Figure, figures, plain
+from ui.widgets import Figure, figures
+from ui.words import plain
 
 _LABELS = {
     "standard": "Standard",

@@ -14,7 +14,7 @@ from dvbcore.model.columns import STATION_COLUMNS
 from dvbcore.model.instance import Instance
 from dvbcore.samples import sample_names, sample_path
 from ui import state, widgets
-from ui.plan_views import rerun_with_news
+from ui.widgets import rerun_with_news
 
 _UPLOAD = "instance upload"
 _HEADINGS = {
@@ -56,7 +56,7 @@ def instance_upload() -> None:
         "Upload a network",
         ["zip", "csv", "toml"],
         accept_multiple_files=True,
-        key=f"{_UPLOAD} {st.session_state.get(_UPLOAD, 0)}",
+        key=widgets.upload_key(_UPLOAD),
         help="One zip, or its files together: scenario.toml, stations.csv, testpoints.csv and "
         "field_strength.csv.",
     )

@@ -11,7 +11,8 @@ from dvbcore.figures.scene import network_scene
 from dvbcore.figures.wording import place_names
 from ui import state, widgets
 from ui.map_view import show_map
-from ui.widgets import Figure, people, percent, plain
+from ui.widgets import Figure
+from ui.words import people, percent, plain
 
 
 def show_outages(coverage: Coverage) -> None:

@@ -47,7 +47,7 @@ def plan_download(name: str) -> None:
 
 
 def plan_upload() -> None:
-    upload = widgets.fresh_upload("A plan file", "json", key="plan upload")
+    upload = st.file_uploader("A plan file", "json", key=widgets.upload_key("plan upload"))
     if upload is None:
         return
     with widgets.errors():

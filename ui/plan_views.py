@@ -1,34 +1,38 @@
-"""Pieces shared by the pages that show one plan: a heading, charts and downloads."""
+"""Choose a plan, and download it."""
 
 from functools import partial
-from typing import TYPE_CHECKING
 
 import streamlit as st
-from streamlit.delta_generator import DeltaGenerator
 
 from dvbcore.coverage import Coverage
 from dvbcore.files.plans import plan_json
 from dvbcore.model.plan import Plan
-from ui.widgets import plain
-
-if TYPE_CHECKING:
-    import plotly.graph_objects as go
+from ui import state
 
 
-def heading(title: str) -> DeltaGenerator:
-    """The page's title. Returns the row beside it, for the controls that govern the whole page."""
-    row = st.container(horizontal=True, vertical_alignment="bottom", horizontal_alignment="right")
-    row.title(title, anchor=False, width="stretch")
-    return row
+def plan_picker(label: str = "Plan") -> str:
+    """Choose the current plan, for every page. Returns its name in `state.plans()`."""
+    names, current = list(state.plans()), state.current_plan_name()
+    # One box for each current plan, so that an old box can be told from the live one.
+    box = state.key(f"current plan {current}")
+
+    def choose() -> None:
+        # The box goes back first, so that it stays true if the choice cannot be saved.
+        chosen, st.session_state[box] = st.session_state[box], current
+        # A poll sent as a run ends brings back the box from before, as if it had been changed.
+        if chosen != current == state.current_plan_name():
+            state.set_current_plan(chosen)
+
+    st.session_state[box] = current
+    st.selectbox(label, names, key=box, on_change=choose)
+    return current
 
 
-def rerun_with_news(message: str) -> None:
-    st.toast(plain(message), icon=":material/check_circle:", duration="long")
-    st.rerun()
-
-
-def show_chart(figure: "go.Figure", key: str) -> None:
-    st.plotly_chart(figure, key=key, config={"displayModeBar": False})
+def other_plan_picker(label: str = "Compared with") -> str:
+    """Choose a second plan: at first today's, or else full power. Returns its name."""
+    names = list(state.plans())
+    first = names.index(state.TODAY) if state.TODAY in names else 0
+    return st.selectbox(label, names, first, **state.kept("other plan"))
 
 
 def export_menu(coverage: Coverage, before: Plan | None = None) -> None:

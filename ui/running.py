@@ -17,7 +17,8 @@ import streamlit as st
 from dvbcore.errors import InputError
 from dvbcore.runs.run import Run, Status
 from ui import state
-from ui.widgets import errors, plain, show_error
+from ui.widgets import errors, show_error
+from ui.words import plain
 
 _POLL_SECONDS = {"running": 0.8, "queued": 2.5}
 _SECOND_PART_SECONDS = 2.0

@@ -6,7 +6,7 @@ import streamlit as st
 from dvbcore.runs.comparison import outcomes
 from dvbcore.runs.run import Run
 from ui import widgets
-from ui.widgets import plain
+from ui.words import plain
 
 # Each column's heading, and the format of its numbers.
 _COLUMNS = {

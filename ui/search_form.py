@@ -1,7 +1,6 @@
 """The controls of the Optimise page. They open on the settings of the newest comparison."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import streamlit as st
 
@@ -9,12 +8,12 @@ from dvbcore.errors import InputError
 from dvbcore.model.options import (
     DelayRange,
     ExactSettings,
-    Limits,
     MatheuristicSettings,
     SolveOptions,
 )
 from dvbcore.runs.comparison import Comparison, Entry, Start, comparison_of
-from ui import running, state, widgets
+from ui import running, state
+from ui.state import kept
 
 _METHODS = ("fast", "matheuristic", "exact")
 _FORMULATIONS = {
@@ -61,7 +60,7 @@ def search_form() -> Choices:
         help="**fast** is the one to use. **matheuristic** is the paper's Algorithm 1. **exact** "
         "can prove a plan the best, on small networks. They run one after another, so that each "
         "has all the cores.",
-        **_kept("methods"),
+        **kept("search methods"),
     )
     kinds = ["nominal"]
     if not state.instance().uncertainty.is_nominal:
@@ -72,7 +71,7 @@ def search_form() -> Choices:
             default=list({"nominal" if options.nominal else "robust" for options in earlier}),
             help="A **robust** plan counts a place only if it stays covered under the bands. A "
             "**nominal** one trusts every prediction.",
-            **_kept("kinds"),
+            **kept("search kinds"),
         )
     seconds = st.number_input(
         "Seconds for each",
@@ -81,13 +80,13 @@ def search_form() -> Choices:
         min(max(last.seconds, _LEAST_SECONDS), longest),
         step=5.0,
         format="%g",
-        **_kept("seconds"),
+        **kept("search seconds"),
     )
     delays = st.toggle(
         "Choose delays too",
         last.delays is not None,
         help="Only **fast** chooses delays. The other methods keep those of the start plan.",
-        **_kept("delays"),
+        **kept("search delays"),
     )
     with st.popover("More settings", icon=":material/tune:", width="stretch"):
         start, options = _more_settings(last, delays)
@@ -99,24 +98,11 @@ def search_form() -> Choices:
     )
 
 
-def limits_in_words(limits: Limits) -> str:
-    counts = {
-        "locked": len(limits.locked_kw),
-        "kept on": len(limits.keep_on),
-        "kept off": len(limits.keep_off),
-        "to be covered": len(limits.must_cover),
-    }
-    parts = [f"{count:,} {what}" for what, count in counts.items() if count]
-    if limits.max_total_erp_kw is not None:
-        parts.append(f"at most {widgets.kilowatts(limits.max_total_erp_kw)}")
-    return f"Limits: {', '.join(parts) or 'none'}"
-
-
 def _more_settings(last: SolveOptions, delays: bool) -> tuple[str, SolveOptions]:
     scenario = state.instance().scenario
     wide, middle, right = st.columns([2, 1, 1])
-    start = wide.selectbox("Start from", list(state.plans()), **_kept("start"))
-    seed = middle.number_input("Seed", 0, 2**31, min(last.seed, 2**31), **_kept("seed"))
+    start = wide.selectbox("Start from", list(state.plans()), **kept("search start"))
+    seed = middle.number_input("Seed", 0, 2**31, min(last.seed, 2**31), **kept("search seed"))
     step_db = right.number_input(
         "Power step (dB)",
         0.01,
@@ -124,7 +110,7 @@ def _more_settings(last: SolveOptions, delays: bool) -> tuple[str, SolveOptions]
         float(last.step_db or scenario.power.step_db),
         step=0.5,
         format="%g",
-        **_kept("step"),
+        **kept("search step"),
     )
     options = SolveOptions(
         seed=seed,
@@ -137,7 +123,7 @@ def _more_settings(last: SolveOptions, delays: bool) -> tuple[str, SolveOptions]
         _FORMULATIONS,
         list(_FORMULATIONS.values()).index(last.exact),
         help="Only cover cuts give proofs. Big-M is the paper's model, kept for reference.",
-        **_kept("formulation"),
+        **kept("search formulation"),
     )
     return start, options.replace(exact=_FORMULATIONS[formulation])
 
@@ -151,7 +137,7 @@ def _delay_range(last: DelayRange, guard_us: float, wanted: bool) -> DelayRange 
     )
     least_us, most_us, step_us = (
         column.number_input(
-            label, least, 1e5, float(value), 1.0, "%g", disabled=not wanted, **_kept(label)
+            label, least, 1e5, float(value), 1.0, "%g", disabled=not wanted, **kept(label)
         )
         for column, (label, least, value) in zip(st.columns(3), boxes, strict=True)
     )
@@ -167,10 +153,15 @@ def _matheuristic(last: MatheuristicSettings) -> MatheuristicSettings:
         float(last.alpha),
         0.05,
         help="The weight of what was learnt (τ) against the relaxation (η) in each draw.",
-        **_kept("alpha"),
+        **kept("search alpha"),
     )
     gamma = middle.number_input(
-        "Matheuristic γ", 1, 1_000, last.gamma, help="Plans built in each round.", **_kept("gamma")
+        "Matheuristic γ",
+        1,
+        1_000,
+        last.gamma,
+        help="Plans built in each round.",
+        **kept("search gamma"),
     )
     share = right.slider(
         "Time split",
@@ -180,7 +171,7 @@ def _matheuristic(last: MatheuristicSettings) -> MatheuristicSettings:
         0.01,
         help="The matheuristic's share of the time for building plans. The rest goes to the exact "
         "search round the best one.",
-        **_kept("share"),
+        **kept("search share"),
     )
     return MatheuristicSettings(alpha=alpha, gamma=gamma, construction_share=share)
 
@@ -193,7 +184,3 @@ def _last_options() -> list[SolveOptions]:
         newest = next((comparison for comparison in asked if not comparison.first_look), None)
         st.session_state[key] = [e.options for e in newest.entries] if newest else [SolveOptions()]
     return st.session_state[key]
-
-
-def _kept(name: str) -> dict[str, Any]:
-    return {"key": state.key(f"search {name}"), "persist_state": "session"}

@@ -4,7 +4,8 @@ import streamlit as st
 
 from ui import running, state
 from ui.navigation import GROUPS
-from ui.widgets import bands_in_brief, page_link, plain
+from ui.widgets import page_link
+from ui.words import bands_in_brief, plain
 
 _POLL_SECONDS = 1.5
 

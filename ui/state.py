@@ -9,6 +9,8 @@ When hosted, `st.cache_data` is shared by all visitors: key it by content (a fin
 bands, never a name) and keep no names in the value, or use `scope="session"`.
 """
 
+from typing import Any
+
 import streamlit as st
 
 from dvbcore.errors import InputError
@@ -79,6 +81,11 @@ def open_network(stored: Network) -> None:
 def key(name: str) -> str:
     """A key for a widget or for session state that starts afresh with each network."""
     return f"{name}-{network().id}"
+
+
+def kept(name: str) -> dict[str, Any]:
+    """Arguments for a widget that keeps its value across pages, for this network."""
+    return {"key": key(name), "persist_state": "session"}
 
 
 def instance() -> Instance:

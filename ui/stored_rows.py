@@ -7,7 +7,7 @@ import streamlit as st
 
 from dvbcore.runs.shelf import LONGEST_NAME, checked_name
 from ui import widgets
-from ui.widgets import plain
+from ui.words import plain
 
 _ROWS_PER_PAGE = 12
 

@@ -1,7 +1,5 @@
 """What the study pages share: opening a run's study, and choosing among earlier ones."""
 
-from typing import Any
-
 import streamlit as st
 
 from dvbcore.runs.run import Run
@@ -12,12 +10,8 @@ from dvbcore.studies.stress import open_stress
 from dvbcore.studies.stress_result import Stress, StressRequest
 from dvbcore.studies.sweep import open_sweep
 from dvbcore.studies.sweep_result import Sweep, SweepRequest
-from ui import running, state, widgets
-
-
-def kept(name: str) -> dict[str, Any]:
-    """Arguments for a widget that keeps its value across pages, for this network."""
-    return {"key": state.key(f"study {name}"), "persist_state": "session"}
+from ui import running, state
+from ui.words import when
 
 
 def sweep_of(run: Run) -> Sweep:
@@ -35,7 +29,7 @@ def stress_of(run: Run) -> Stress:
 def run_names(runs: list[Run]) -> dict[str, Run]:
     names: dict[str, Run] = {}
     for run in runs:
-        names[unused_name(f"{run.title} ({widgets.when(run.request.created)})", names)] = run
+        names[unused_name(f"{run.title} ({when(run.request.created)})", names)] = run
     return names
 
 

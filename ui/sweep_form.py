@@ -14,7 +14,7 @@ from dvbcore.studies.levels import Level
 from dvbcore.studies.store import StoredPlan
 from dvbcore.studies.sweep_result import SweepRequest
 from ui import running, state
-from ui.study_views import kept
+from ui.state import kept
 
 _LEAST_SECONDS = 0.5
 _GAMMA_HELP = "Γ is how many signals may fade at once at each place. 0 trusts every prediction."

@@ -10,8 +10,8 @@ from dvbcore.model.instance import Instance
 from dvbcore.model.plan import Plan
 from dvbcore.runs.shelf import LONGEST_NAME
 from ui import state, widgets
-from ui.plan_views import rerun_with_news
 from ui.station_picker import station_picker
+from ui.widgets import rerun_with_news
 
 _TRIAL, _POWER, _DELAY = "what if", "what-if power", "what-if delay"
 

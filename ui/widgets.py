@@ -1,32 +1,22 @@
-"""Small pieces that pages share."""
+"""What every page is made of: a heading, figures, charts, links, file boxes and messages."""
 
 import contextlib
-import re
 from collections.abc import Iterator
-from datetime import datetime, timedelta, timezone
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import streamlit as st
-from streamlit.runtime.uploaded_file_manager import UploadedFile
+from streamlit.delta_generator import DeltaGenerator
 
 from dvbcore.errors import InputError
-from dvbcore.model.uncertainty import UNIT_SIGNS, Uncertainty
 from dvbcore.runs.config import server_config
 from ui import state
 from ui.navigation import page_for
+from ui.words import plain
+
+if TYPE_CHECKING:
+    import plotly.graph_objects as go
 
 _NEWS = "news"
-_PUNCTUATION = re.compile(r"([!-/:-@\[-`{-~])")
-# Streamlit finds links, emoji codes and arrows after escapes are read. A word joiner parts them.
-_FOUND_AFTER_ESCAPES = re.compile(
-    r"(?<=:)(?=[^\s\d])|(?<=www)(?=\.)|(?=@)|(?<=[-<>~])(?=[->=])", re.I
-)
-
-
-def plain(text: object) -> str:
-    """A user's text, escaped for wherever Markdown is read: text, labels, help and alerts."""
-    parted = _FOUND_AFTER_ESCAPES.sub("\u2060", " ".join(str(text).split()))
-    return _PUNCTUATION.sub(r"\\\1", parted)
 
 
 def show_error(error: InputError | str) -> None:
@@ -48,6 +38,17 @@ def errors() -> Iterator[None]:
 
 def is_dark() -> bool:
     return st.context.theme.type == "dark"
+
+
+def heading(title: str) -> DeltaGenerator:
+    """The page's title. Returns the row beside it, for the controls that govern the whole page."""
+    row = st.container(horizontal=True, vertical_alignment="bottom", horizontal_alignment="right")
+    row.title(title, anchor=False, width="stretch")
+    return row
+
+
+def show_chart(figure: "go.Figure", key: str) -> None:
+    st.plotly_chart(figure, key=key, config={"displayModeBar": False})
 
 
 class Figure(NamedTuple):
@@ -74,65 +75,6 @@ def figures(*row: Figure) -> None:
         )
 
 
-def people(count: float) -> str:
-    """A number of people, as one would say it: 8,420, 312,000 or 4.31 million."""
-    if abs(count) >= 999_500:
-        return f"{count / 1e6:,.2f} million"
-    return f"{round(count, -3) if abs(count) >= 100_000 else count:,.0f}"
-
-
-def percent(value: float) -> str:
-    """One decimal, except where that would round a shortfall up to 100 %."""
-    return f"{min(value, 99.99):.2f} %" if 99.95 <= value < 100 - 1e-9 else f"{value:.1f} %"
-
-
-def kilowatts(erp_kw: float) -> str:
-    return f"{erp_kw:,.0f} kW" if abs(erp_kw) >= 100 else f"{erp_kw:.3g} kW"
-
-
-def bands_in_brief(uncertainty: Uncertainty) -> str:
-    if uncertainty.is_nominal:
-        return "none"
-    if uncertainty == Uncertainty.paper():
-        return "the paper's five"
-    worst = f"{uncertainty.largest_deviation:g} {UNIT_SIGNS[uncertainty.unit]}"
-    if len(uncertainty.bands) > 1:
-        return f"{len(uncertainty.bands)} bands, up to {worst}"
-    count = uncertainty.bands[0].max
-    return f"every signal by {worst}" if count is None else f"Γ = {count}, by {worst}"
-
-
-def when(timestamp: float) -> str:
-    """A date and a time, on the visitor's own clock."""
-    zone = timezone(-timedelta(minutes=st.context.timezone_offset or 0))
-    return f"{datetime.fromtimestamp(timestamp, zone):%d %b, %H:%M}"
-
-
-def plan_picker(label: str = "Plan", *, key: str = "current plan") -> str:
-    """Choose the current plan, for every page. Returns its name in `state.plans()`."""
-    names, current = list(state.plans()), state.current_plan_name()
-    # One box for each current plan, so that an old box can be told from the live one.
-    box = state.key(f"{key} {current}")
-
-    def choose() -> None:
-        # The box goes back first, so that it stays true if the choice cannot be saved.
-        chosen, st.session_state[box] = st.session_state[box], current
-        # A poll sent as a run ends brings back the box from before, as if it had been changed.
-        if chosen != current == state.current_plan_name():
-            state.set_current_plan(chosen)
-
-    st.session_state[box] = current
-    st.selectbox(label, names, key=box, on_change=choose)
-    return current
-
-
-def other_plan_picker(label: str = "Compared with", *, key: str = "other plan") -> str:
-    """Choose a second plan: at first today's, or else full power. Returns its name."""
-    names = list(state.plans())
-    first = names.index(state.TODAY) if state.TODAY in names else 0
-    return st.selectbox(label, names, first, key=state.key(key), persist_state="session")
-
-
 def page_link(page: str, label: str, icon: str = ":material/arrow_forward:") -> None:
     """A link to a page, by its file's name without `.py`."""
     st.page_link(page_for(page), label=label, icon=icon, query_params=state.link_parameters())
@@ -143,13 +85,17 @@ def go_to(page: str) -> None:
     st.switch_page(page_for(page), query_params=state.link_parameters())
 
 
-def fresh_upload(label: str, extension: str, *, key: str) -> UploadedFile | None:
-    """A file box for a file that is acted on once. `done_with_upload` empties it."""
-    return st.file_uploader(label, extension, key=f"{key} {st.session_state.get(key, 0)}")
+def upload_key(name: str) -> str:
+    """The key of a file box whose file is acted on once. `done_with_upload` empties the box."""
+    return f"{name} {st.session_state.get(name, 0)}"
 
 
-def done_with_upload(key: str, message: str) -> None:
-    st.session_state[key] = st.session_state.get(key, 0) + 1
+def done_with_upload(name: str, message: str) -> None:
+    st.session_state[name] = st.session_state.get(name, 0) + 1
+    rerun_with_news(message)
+
+
+def rerun_with_news(message: str) -> None:
     st.session_state[_NEWS] = message
     st.rerun()
 
