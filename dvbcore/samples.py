@@ -29,3 +29,8 @@ def sample_path(name: str) -> Path:
     if name not in sample_names():
         raise InputError(f"There is no sample {name!r}. Choose from {', '.join(sample_names())}.")
     return sample_folder() / name
+
+
+def sample_station_list() -> tuple[str, bytes]:
+    """A file's name and contents, for trying out a build."""
+    return "Invented sites.csv", (sample_path(sample_names()[0]) / "stations.csv").read_bytes()

@@ -25,10 +25,8 @@ st.markdown(
 with st.container():
     station_file = build_steps.station_file()
 if station_file is None:
-    st.caption(
-        "Bring the list as the regulator publishes it. Positions may be degrees, written in any "
-        "way, or a national grid; ERP may be in W, kW, dBW or dBm. Whatever is unclear is asked."
-    )
+    build_steps.first_steps()
+    news = st.container()
 else:
     listed = build_steps.stations(station_file)
     st.subheader("People", anchor=False)
@@ -42,7 +40,8 @@ else:
     ready = listed is not None and people.ready and signal.ready
     usual_name = Path(station_file.source.name).stem
     name, pressed = "", False
-    # While a build goes, its bar takes this row's place, where the user is looking.
+    # A build's bar, and then its ending, appear where its button was: the user is looking there.
+    news = st.container()
     if not (run and run.active):
         with st.container(horizontal=True, vertical_alignment="bottom"):
             name = st.text_input(
@@ -71,5 +70,4 @@ else:
             st.rerun()
 
 if run:
-    with st.container(key="build_result"):
-        build_result.show(run)
+    build_result.show(run, news)

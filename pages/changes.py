@@ -6,13 +6,13 @@ from dvbcore.analysis.changes import ChangeList, change_list
 from dvbcore.figures.coverage_shadings import difference_shading
 from dvbcore.figures.operator_shadings import change_shading
 from dvbcore.figures.scene import network_scene
-from dvbcore.figures.wording import place_names
+from dvbcore.figures.wording import place_names, power_words
 from ui import state, widgets
 from ui.map_view import show_map
 from ui.outage_view import show_outages
 from ui.plan_views import export_menu, other_plan_picker, plan_picker
 from ui.widgets import Figure, heading
-from ui.words import people, percent
+from ui.words import people, percent, plain
 
 Number, Text = st.column_config.NumberColumn, st.column_config.TextColumn
 
@@ -22,15 +22,18 @@ def station_table(changes: ChangeList) -> None:
     columns = {
         "station": Text("Station", pinned=True),
         "change": Text("Change"),
-        "erp_before_kw": Number("From kW", format="%.4g"),
-        "erp_after_kw": Number("To kW", format="%.4g"),
+        "erp_before_kw": Number("From"),
+        "erp_after_kw": Number("To"),
         "change_db": Number("dB", format="%+.1f"),
     }
     if table["change_us"].any():
         columns["delay_before_us"] = Number("From µs")
         columns["delay_after_us"] = Number("To µs")
     shown = table.assign(station=place_names(table))[list(columns)]
-    st.dataframe(shown, column_config=columns, hide_index=True, height=340, placeholder="")
+    # Styled, and not turned to text, so that the powers still sort as numbers.
+    styled = shown.style.format("{:g}", shown.select_dtypes("number").columns, na_rep="")
+    styled = styled.format(power_words, ["erp_before_kw", "erp_after_kw"])
+    st.dataframe(styled, column_config=columns, hide_index=True, height=340, placeholder="")
 
 
 def place_table(changes: ChangeList) -> None:
@@ -51,7 +54,7 @@ def show_changes(changes: ChangeList) -> None:
             widgets.page_link("optimise", "Optimise")
     else:
         shares = f"from {percent(before.percent)} to **{percent(after.percent)}**"
-        st.markdown(f"Coverage goes {shares}. {changes.describe()}")
+        st.markdown(f"Coverage goes {shares}. {plain(changes.describe())}")
     picture, panel = st.columns(2, gap="medium")
     with picture:
         shadings = difference_shading(before, after), change_shading(changes)
@@ -72,9 +75,9 @@ def show_changes(changes: ChangeList) -> None:
 
 
 instance, plans, title_row = state.instance(), state.plans(), heading("Changes and outages")
-with title_row.container(width=230):
+with title_row.container(width=270):
     before = plans[other_plan_picker("From")]
-with title_row.container(width=230):
+with title_row.container(width=270):
     changes = change_list(instance, before, plans[plan_picker("To")])
 with title_row:
     export_menu(changes.after, before)

@@ -32,7 +32,7 @@ def layer_shading(layer: str) -> Shading:
         case "Difference" if tried:
             return shadings.difference_shading(base, coverage)
         case "Difference":
-            with title_row.container(width=230):
+            with title_row.container(width=320):
                 other = plans[other_plan_picker()]
             return shadings.difference_shading(evaluate(instance, other), coverage)
     return shadings.reason_shading(coverage)
@@ -56,14 +56,14 @@ def headline() -> str:
 def place_story() -> str:
     name = place_names(instance.testpoints.iloc[[place]])[0]
     story = f"**{plain(name)}** ({people(instance.population[place])} people) is "
-    story += f"{verdict(coverage, place)}."
+    story += f"{plain(verdict(coverage, place))}."
     if (server := coverage.server[place]) >= 0:
         story += f" Its window opens on {plain(place_names(instance.stations)[server])}."
     return story
 
 
 instance, plans, title_row = state.instance(), state.plans(), heading("Coverage map")
-with title_row.container(width=260):
+with title_row.container(width=290):
     base = evaluate(instance, plans[plan_picker()])
 tried = tried_plan(base.plan)
 coverage = evaluate(instance, tried) if tried else base

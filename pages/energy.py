@@ -6,6 +6,7 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
+from dvbcore.analysis.dimming import dimmed
 from dvbcore.analysis.jobs import Question, answer_of, curve_of
 from dvbcore.coverage import evaluate
 from dvbcore.figures.energy import energy_chart
@@ -17,7 +18,7 @@ from ui import running, state, widgets
 from ui.plan_views import plan_picker
 from ui.state import kept
 from ui.widgets import Figure, heading, show_chart
-from ui.words import kilowatts, limits_in_words, percent
+from ui.words import kilowatts, limits_in_words, percent, plain
 
 CURVE_POINTS = 8
 
@@ -75,7 +76,7 @@ def picture(_run: Run | None = None) -> None:
     answer = answer_of(target_run) if target_run else None
     curve = curve_of(curve_run) if curve_run else []
     landmarks = {state.FULL_POWER: full_power, plan_name: current}
-    show_chart(energy_chart(curve, landmarks, answer, 370 if going else 420), "energy")
+    show_chart(energy_chart(curve, landmarks, answer, 370 if going else 420, blunt_cuts), "energy")
 
 
 def headline() -> None:
@@ -88,7 +89,7 @@ def headline() -> None:
         )
         found = Figure("Least power for a target", "–", "Ask below")
     else:
-        st.markdown(answer.describe())
+        st.markdown(plain(answer.describe()))
         label = "Least power for" if answer.reached else "Nearest to"
         proof = "proved" if answer.proved else "not proved"
         found = Figure(
@@ -134,9 +135,10 @@ def keep_one(found: dict[str, Result]) -> None:
 
 
 instance = state.instance()
-with heading("Energy").container(width=260):
+with heading("Energy").container(width=290):
     plan_name = plan_picker()
 current, full_power = evaluate(instance, state.plans()[plan_name]), evaluate(instance)
+blunt_cuts = dimmed(current)
 target_run, curve_run = newest("least_power"), newest("energy_curve")
 asked = sorted(filter(None, (target_run, curve_run)), key=lambda run: run.id)
 going = [run for run in asked if run.active]

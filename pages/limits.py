@@ -100,7 +100,7 @@ def headline() -> str:
 
 
 instance, limits = state.instance(), state.limits()
-with heading("Limits").container(width=260):
+with heading("Limits").container(width=290):
     coverage = evaluate(instance, state.plans()[plan_picker()])
 station, held = chosen_station(coverage.plan), rules.held_stations(limits)
 station_id, planned_kw = instance.station_ids[station], float(coverage.plan.erp_kw[station])

@@ -44,7 +44,7 @@ instance = state.instance()
 
 with picture:
     source = f"**{plain(own.name)}**" if own else "A **synthetic sample**, not real measurements,"
-    st.markdown(f"{source} gives these bands. {fit.uncertainty.describe()}")
+    st.markdown(f"{source} gives these bands. {plain(fit.uncertainty.describe())}")
     widgets.figures(
         Figure("Bias", f"{fit.bias_db:+.1f} dB".replace("-", "−"), "measured less predicted"),
         Figure("Spread", f"{fit.spread_db:.1f} dB", f"over {len(fit.errors_db):,} rows"),
@@ -56,7 +56,7 @@ with picture:
         ),
     )
     show_chart(error_chart(fit), "errors")
-    (st.markdown if fit.holds else st.warning)(fit.check_words())
+    (st.markdown if fit.holds else st.warning)(plain(fit.check_words()))
     st.caption(
         f"{percent(fit.rows_beyond.scaled(100).value)} of single held-out rows lie beyond the "
         "widest band. The bands take in the bias, so leave your predictions as they are. "

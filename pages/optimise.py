@@ -46,14 +46,14 @@ def curves(run: Run | None) -> None:
     seconds = 0 if options.iterations else options.seconds
     full_power = evaluate(instance, uncertainty=run.request.uncertainty if run else None)
     figure = convergence(results_of(run) if run else {}, full_power.percent, seconds)
-    st.plotly_chart(figure, key="convergence", config={"displayModeBar": False})
+    widgets.show_chart(figure, "convergence")
 
 
 def table(run: Run) -> None:
     if run.request.uncertainty != instance.uncertainty:
         st.info(
-            "This run was made under other bands. Only “Under the bands” uses the current ones. "
-            f"It assumed: {run.request.uncertainty.describe()}"
+            f"This run was made under other bands ({bands_in_brief(run.request.uncertainty)}). "
+            "Only “Under the bands” uses the current ones. Optimise again to plan for them."
         )
     if comparison_of(run).entries[0].options.limits != state.limits():
         st.info("This run was made under other limits, so its plans may break the current ones.")

@@ -65,4 +65,4 @@ with preview, st.spinner("Writing the report"):
         icon=":material/download:",
         width="stretch",
     )
-    st.iframe(report, height=600)
+    st.container(border=True).iframe(report, height=620)

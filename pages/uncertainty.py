@@ -11,7 +11,7 @@ from dvbcore.radio.mode_tables import OUTDOOR_SPREAD_DB
 from ui import band_controls, state, widgets
 from ui.plan_views import plan_picker
 from ui.widgets import Figure, heading, show_chart
-from ui.words import people, percent
+from ui.words import people, percent, plain
 
 
 def cost_to_plan() -> None:
@@ -62,7 +62,7 @@ def good_luck(effects: BandEffects) -> None:
     )
 
 
-with heading("Uncertainty").container(width=260):
+with heading("Uncertainty").container(width=290):
     plan = state.plans()[plan_picker()]
 answer = st.container()
 controls, pictures = st.columns([2, 3], gap="medium")
@@ -81,7 +81,7 @@ with controls.container(border=True, gap="xsmall"):
 
 instance = state.instance()
 with answer:
-    st.markdown(instance.uncertainty.describe())
+    st.markdown(plain(instance.uncertainty.describe()))
     cost_to_plan()
     if warning := fading_counted_twice(instance.scenario):
         st.warning(warning, icon=":material/warning:")

@@ -166,6 +166,9 @@ networks_tab, plans_tab, bands_tab, runs_tab, move_tab = st.tabs(
 )
 with networks_tab:
     show_rows("Networks", [network_row(network) for network in networks.values()])
+    with st.container(horizontal=True):
+        widgets.page_link("network", "Open a sample, or upload a network")
+        widgets.page_link("build", "Build one from your files")
 if plans_tab.open:
     with plans_tab:
         show_rows("Plans", plan_rows())

@@ -47,13 +47,17 @@ class Upload:
         return self.remember("table", key, lambda: opener(self.reading))
 
 
+def hand_in(role: str, source: Source) -> None:
+    st.session_state[f"build {role}"] = Upload(role, source)
+
+
 def upload(role: str, label: str, suffixes: Sequence[str], help: str) -> Upload | None:
     """A file box, or the file that it took with a button to remove it."""
     kept, box = f"build {role}", f"build {role} box"
 
     def take() -> None:
         if file := st.session_state[box]:
-            st.session_state[kept] = Upload(role, Source(file.name, file.getvalue()))
+            hand_in(role, Source(file.name, file.getvalue()))
 
     if kept not in st.session_state:
         most_mb = capacity.UPLOAD_BYTES.most // 10**6

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from dvbcore.importing import job
 from dvbcore.importing.recipe import Recipe
@@ -23,9 +24,10 @@ def start(recipe: Recipe, uploads: Iterable[Upload]) -> None:
     st.session_state[_AWAITED] = run.id
 
 
-def show(run: Run) -> None:
+def show(run: Run, news: DeltaGenerator) -> None:
     """A build that ends while it is watched becomes current; an older one waits to be asked."""
-    running.watch(run)
+    with news:
+        running.watch(run)
     if run.active:
         st.session_state[_AWAITED] = run.id
         return
@@ -43,7 +45,7 @@ def show(run: Run) -> None:
             st.rerun()
         if not is_current:
             return
-        with st.container(horizontal=True, vertical_alignment="center"):
+        with news.container(horizontal=True, vertical_alignment="center"):
             st.success(
                 f"**{name}** is built, and is now the current network.", icon=":material/check:"
             )

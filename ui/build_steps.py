@@ -11,12 +11,13 @@ from dvbcore.files.tables import SUFFIXES, Table
 from dvbcore.geography.area import DEFAULT_REACH_KM, MOST_REACH_KM
 from dvbcore.geography.population import TOWNS_ARE_ROUGH
 from dvbcore.importing.building import NEEDS_PLACES, RASTER_SUFFIXES, is_raster
-from dvbcore.importing.draft import open_table
+from dvbcore.importing.draft import Source, open_table
 from dvbcore.importing.places import PlaceList, read_places
 from dvbcore.importing.predictions import open_predictions, read_predictions
 from dvbcore.importing.recipe import Reading
 from dvbcore.importing.stations import StationList, read_stations, sites_so_far
 from dvbcore.model.propagation import Climate, Environment, Polarisation, Propagation
+from dvbcore.samples import sample_station_list
 from ui import build_files as files
 from ui.build_files import Upload, Value
 from ui.map_view import show_map
@@ -24,6 +25,14 @@ from ui.words import kilowatts, people
 
 KEPT: dict[str, Any] = {"persist_state": "session"}
 _HATA, _ITM, _OWN = "Okumura-Hata", "Longley-Rice", "My own predictions"
+_STEPS = {
+    "1. Stations": "Bring the list as the regulator publishes it. Positions may be degrees or a "
+    "national grid, and ERP may be in W, kW, dBW or dBm. Whatever is unclear is asked.",
+    "2. People": "The world's towns are built in, as a rough start. For figures that you will rely "
+    "on, add a population grid or a table of places.",
+    "3. Signal": "Fields are predicted by Okumura-Hata, or by Longley-Rice over your terrain. "
+    "You can also bring your own predictions.",
+}
 
 
 class People(NamedTuple):
@@ -45,6 +54,17 @@ class Signal(NamedTuple):
 def station_file() -> Upload | None:
     help_text = "One row for each transmitter, with at least its position and its ERP."
     return files.upload("stations", "Station list", SUFFIXES, help_text)
+
+
+def first_steps() -> None:
+    """What stands in for the steps until there is a station list."""
+    for column, (title, words) in zip(st.columns(3, border=True), _STEPS.items(), strict=True):
+        column.markdown(f"**{title}**\n\n{words}")
+    st.button(
+        "Try it with a list of invented sites",
+        icon=":material/science:",
+        on_click=lambda: files.hand_in("stations", Source(*sample_station_list())),
+    )
 
 
 def stations(file: Upload) -> StationList | None:

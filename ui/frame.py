@@ -25,6 +25,13 @@ _STYLE = """<style>
 .st-key-navigation [data-testid="stCaptionContainer"] p { margin: 0; }
 .st-key-navigation [data-testid="stElementContainer"] > div { margin-block: 0; }
 .st-key-navigation a { margin-block: 0; }
+.st-key-heading { min-height: 2.5rem; }
+.st-key-heading h1 { padding: 0; }
+.st-key-heading [data-testid="stHeading"] [data-testid="stMarkdownContainer"] { margin: 0; }
+.st-key-heading [data-testid="stSelectbox"] { display: flex; align-items: center; gap: 0.5rem; }
+.st-key-heading [data-testid="stSelectbox"] > label { margin: 0; flex: none; }
+.st-key-heading [data-testid="stSelectbox"] > div { flex: 1; min-width: 0; }
+[data-testid="stDeckGlJsonChartZoomButton"] { inset: auto auto 5rem 0.75rem; }
 .st-key-current { padding: 0.6rem 0.7rem; }
 .st-key-current p { font-size: 0.87rem; }
 </style>"""

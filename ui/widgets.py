@@ -42,7 +42,9 @@ def is_dark() -> bool:
 
 def heading(title: str) -> DeltaGenerator:
     """The page's title. Returns the row beside it, for the controls that govern the whole page."""
-    row = st.container(horizontal=True, vertical_alignment="bottom", horizontal_alignment="right")
+    row = st.container(
+        horizontal=True, vertical_alignment="center", horizontal_alignment="right", key="heading"
+    )
     row.title(title, anchor=False, width="stretch")
     return row
 

@@ -5,6 +5,7 @@ from datetime import datetime, timedelta, timezone
 
 import streamlit as st
 
+from dvbcore.figures.wording import unbroken
 from dvbcore.model.options import Limits
 from dvbcore.model.uncertainty import UNIT_SIGNS, Uncertainty
 
@@ -17,24 +18,25 @@ _FOUND_AFTER_ESCAPES = re.compile(
 
 def plain(text: object) -> str:
     """A user's text, escaped for wherever Markdown is read: text, labels, help and alerts."""
-    parted = _FOUND_AFTER_ESCAPES.sub("\u2060", " ".join(str(text).split()))
+    parted = _FOUND_AFTER_ESCAPES.sub("\u2060", unbroken(" ".join(str(text).split())))
     return _PUNCTUATION.sub(r"\\\1", parted)
 
 
 def people(count: float) -> str:
     """A number of people, as one would say it: 8,420, 312,000 or 4.31 million."""
     if abs(count) >= 999_500:
-        return f"{count / 1e6:,.2f} million"
+        return unbroken(f"{count / 1e6:,.2f} million")
     return f"{round(count, -3) if abs(count) >= 100_000 else count:,.0f}"
 
 
 def percent(value: float) -> str:
     """One decimal, except where that would round a shortfall up to 100 %."""
-    return f"{min(value, 99.99):.2f} %" if 99.95 <= value < 100 - 1e-9 else f"{value:.1f} %"
+    nearly_all = 99.95 <= value < 100 - 1e-9
+    return unbroken(f"{min(value, 99.99):.2f} %" if nearly_all else f"{value:.1f} %")
 
 
 def kilowatts(erp_kw: float) -> str:
-    return f"{erp_kw:,.0f} kW" if abs(erp_kw) >= 100 else f"{erp_kw:.3g} kW"
+    return unbroken(f"{erp_kw:,.0f} kW" if abs(erp_kw) >= 100 else f"{erp_kw:.3g} kW")
 
 
 def bands_in_brief(uncertainty: Uncertainty) -> str:

@@ -17,9 +17,19 @@ def energy_chart(
     landmarks: Mapping[str, Coverage],
     answer: LeastPower | None = None,
     height: int = 400,
+    dimmed: Sequence[Coverage] = (),
 ) -> go.Figure:
     """The best plans found under each cap, some named plans, and the answer for one target."""
     figure = go.Figure()
+    if dimmed:
+        figure.add_scatter(
+            x=[coverage.plan.total_erp_kw for coverage in dimmed],
+            y=[coverage.percent for coverage in dimmed],
+            name="All turned down alike",
+            mode="lines",
+            line={"color": palette.GREY, "width": 1.5, "dash": "dash"},
+            hovertemplate=f"{_HOVER}<extra></extra>",
+        )
     if curve:
         figure.add_scatter(
             x=[result.plan.total_erp_kw for result in curve],

@@ -1,4 +1,4 @@
-"""The view that fits a scene, in Web Mercator, with the land and town names that lie in it."""
+"""The view that fits a scene, in Web Mercator, with the land that lies in it."""
 
 from dataclasses import dataclass
 from functools import lru_cache
@@ -12,12 +12,9 @@ from dvbcore.geography import backdrop
 from dvbcore.geography.sphere import middle, near_longitude
 from dvbcore.model.geometry import KM_PER_DEGREE
 
-LABEL_LIFT_PX = 15  # above its town, where a station often stands
 _WORLD_PX = 512  # at zoom 0, as deck.gl counts it
 _PADDING_PX = 18
 _CLOSEST_ZOOM = 11.0
-_MOST_TOWNS = 14
-_LETTER_PX, _LINE_PX = 6.2, 14
 
 
 @dataclass(frozen=True)
@@ -79,18 +76,6 @@ def land(frame: Frame, scale: float = 1.0) -> list[Floats]:
         if len(kept) > 3:
             rings.append(kept)
     return rings
-
-
-@lru_cache(maxsize=32)
-def towns(frame: Frame) -> list[tuple[float, float, str]]:
-    """The lon, lat and name of the largest towns in view, clear of each other and of the edge."""
-    named = backdrop.town_labels(frame.bounds(0.9), _MOST_TOWNS).round(4)
-    x, y = frame.project(named["lat"], named["lon"])
-    half = named["name"].str.len().to_numpy(float) * _LETTER_PX / 2
-    # The backdrop allows for names of the usual length. A long one may still reach another.
-    touching = (abs(x[:, None] - x) < half[:, None] + half) & (abs(y[:, None] - y) < _LINE_PX)
-    clear = named[~np.tril(touching, -1).any(axis=1) & (half < x) & (x < frame.width - half)]
-    return list(zip(clear["lon"], clear["lat"], clear["name"], strict=True))
 
 
 def _northing(lat: ArrayLike) -> Floats:

@@ -19,6 +19,7 @@ from dvbcore.figures.legend import station_colours
 from dvbcore.figures.palette import MapColours, map_colours, rgb
 from dvbcore.figures.scene import Scene
 from dvbcore.figures.shading import Shading
+from dvbcore.figures.town_labels import town_labels
 from dvbcore.figures.wording import place_names, power_words
 from dvbcore.model.geometry import KM_PER_DEGREE
 
@@ -60,7 +61,7 @@ def deck(
         layers.append(_testpoints(scene, scene.shading, frame, online, edition))
     layers += [_stations(scene, frame, edition), _marks(scene, frame, colours)]
     if not online:
-        layers.append(_towns(frame, colours))
+        layers.append(_towns(scene, frame, colours))
     return _CompactDeck(
         layers,
         initial_view_state=pdk.ViewState(latitude=frame.lat, longitude=frame.lon, zoom=frame.zoom),
@@ -147,15 +148,15 @@ def _stations(scene: Scene, frame: Frame, edition: int) -> pdk.Layer:
     )
 
 
-def _towns(frame: Frame, colours: MapColours) -> pdk.Layer:
+def _towns(scene: Scene, frame: Frame, colours: MapColours) -> pdk.Layer:
     return pdk.Layer(
         "TextLayer",
-        frames.towns(frame),
+        [list(label) for label in town_labels(scene, frame)],
         id="towns",
         get_position=_POSITION,
         get_text="this[2]",
         get_size=11,
-        get_pixel_offset=[0, -frames.LABEL_LIFT_PX],
+        get_pixel_offset="this[3]",
         get_color=rgb(colours.ink),
         character_set='"auto"',  # or "Città" loses its last letter
         font_family='"sans-serif"',

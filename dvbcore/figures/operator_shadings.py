@@ -51,7 +51,7 @@ def change_shading(changes: ChangeList) -> Shading:
 def outage_cost_shading(instance: Instance, outages: pd.DataFrame) -> Shading:
     """Each station by the people who lose service if it fails; one that costs nobody is plain."""
     lost = outages.set_index("id")["people_lost"].reindex(instance.station_ids).to_numpy(float)
-    top = 10 ** np.floor(np.log10(max(lost.max(), 100)))
+    top = 10 ** np.floor(np.log10(max(lost.max() / 2, 10)))
     colours = palette.ramp((palette.YELLOW, palette.PINK, palette.PURPLE), 3)
     lost = np.where(lost > 0, lost, np.nan)
-    return by_value("Lost if it fails", lost, (top / 100, top / 10), "people", colours, decimals=0)
+    return by_value("Lost if it fails", lost, (top / 10, top), "people", colours, decimals=0)

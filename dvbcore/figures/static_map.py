@@ -11,6 +11,7 @@ from dvbcore.figures.legend import credit, legend_html, station_colours
 from dvbcore.figures.palette import map_colours
 from dvbcore.figures.scene import Scene
 from dvbcore.figures.shading import Shading
+from dvbcore.figures.town_labels import town_labels
 
 _COLOURS = map_colours(dark=False)
 _SEAM_PX = 0.4
@@ -34,7 +35,7 @@ def map_svg(scene: Scene, width: int = 720, height: int = 520) -> str:
         _land(frame),
         *(_testpoints(scene, scene.shading, frame) if scene.shading else ()),
         *_stations(scene, frame),
-        *_towns(frame),
+        *_towns(scene, frame),
         _scale_bar(frame),
     ]
     return (
@@ -86,10 +87,10 @@ def _circle(x: float, y: float, radius: float, fill: str, rim: str, rim_px: floa
     return f'<circle cx="{x:.1f}" cy="{y:.1f}" r="{radius:.1f}" {look}/>'
 
 
-def _towns(frame: Frame) -> Iterator[str]:
-    for lon, lat, name in frames.towns(frame):
+def _towns(scene: Scene, frame: Frame) -> Iterator[str]:
+    for lon, lat, name, (right, down) in town_labels(scene, frame):
         x, y = map(float, frame.project(lat, lon))
-        yield _label(x, y + 4 - frames.LABEL_LIFT_PX, name)
+        yield _label(x + right, y + down + 4, name)
 
 
 def _scale_bar(frame: Frame) -> str:

@@ -1,7 +1,16 @@
 """Powers and stations as they are written on maps, charts and pages."""
 
+import re
+
 import numpy as np
 import pandas as pd
+
+_BEFORE_UNIT = re.compile(r"(?<=\d) (?=%|(?:k?W|dB|dBµV|µs|s|MHz|km|m|million|points)\b)")
+
+
+def unbroken(text: str) -> str:
+    """Keep each number on one line with its unit, and Γ with its value."""
+    return _BEFORE_UNIT.sub("\u00a0", text).replace("Γ = ", "Γ\u00a0=\u00a0")
 
 
 def power_words(erp_kw: float) -> str:

@@ -14,6 +14,7 @@ from dvbcore.figures.static_chart import static_chart
 from dvbcore.figures.static_map import static_map
 from dvbcore.figures.stress_charts import distribution_chart, probability_shading
 from dvbcore.figures.sweep_charts import axis_title, grid_of, heat_colours, sweep_chart
+from dvbcore.figures.wording import unbroken
 from dvbcore.model.plan import Plan
 from dvbcore.report.contents import Contents
 from dvbcore.studies.findings import stress_verdict
@@ -34,6 +35,7 @@ def render_report(contents: Contents) -> str:
         trim_blocks=True,
         lstrip_blocks=True,
     )
+    templates.filters["unbroken"] = unbroken
     templates.filters["heat_colours"] = lambda table: heat_colours(table.to_numpy())
     before, after = contents.changes.before, contents.changes.after
     return templates.get_template("report.html").render(

@@ -25,10 +25,12 @@ def results_of(run: Run) -> dict[str, Result]:
 
 
 def baselines(instance: Instance, results: Mapping[str, Result]) -> pd.DataFrame:
-    """Full power under the current bands, and as predicted too if a result is nominal."""
+    """Full power as each gain is counted from it: under the results' bands, and as predicted."""
     full = Plan.full_power(instance)
-    judged_under = {FULL_POWER: instance.uncertainty}
-    if not instance.uncertainty.is_nominal and any(r.options.nominal for r in results.values()):
+    made_for = [result.uncertainty for result in results.values()]
+    bands = next((each for each in made_for if not each.is_nominal), instance.uncertainty)
+    judged_under = {FULL_POWER: bands}
+    if not bands.is_nominal and any(each.is_nominal for each in made_for):
         judged_under["Full power, nominal"] = Uncertainty()
     rows = [
         {

@@ -226,7 +226,8 @@ class Dashboard:
 
     def metric(self, label):
         """The value that a headline figure shows."""
-        return self._widget("stMetric", label).get_by_test_id("stMetricValue").inner_text()
+        value = self._widget("stMetric", label).get_by_test_id("stMetricValue")
+        return " ".join(value.inner_text().split())
 
     def screenshot(self, path, *, height=768):
         """Save a picture. A greater height shows what lies below the fold."""

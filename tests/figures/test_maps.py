@@ -88,7 +88,7 @@ def test_the_map_is_offline_unless_asked_and_has_land_and_towns(coverage):
     assert not re.search("http|carto|\n", offline)
     style = json.loads(unquote(json.loads(offline)["mapStyle"].partition(",")[2]))
     assert style["sources"]["land"]["data"]["coordinates"]
-    assert "Milan" in [name for _, _, name in layers(picture)["towns"]["data"]]
+    assert "Milan" in [name for _, _, name, _ in layers(picture)["towns"]["data"]]
     assert "cartocdn" in json.loads(maps.deck(picture, online=True).to_json())["mapStyle"]
 
 

@@ -44,6 +44,11 @@ def test_a_comparison_gives_each_entry_its_own_result_under_the_bands_it_was_ask
         robust.result.coverage_percent - evaluate(instance).percent
     )
 
+    rebanded = catalogue.network.instance()
+    table = with_baselines(rebanded, results_of(run), going=False).set_index("plan")
+    assert table.coverage[FULL_POWER] == evaluate(instance).percent
+    assert table.under_bands[FULL_POWER] == evaluate(rebanded).percent < evaluate(instance).percent
+
 
 def test_runs_queue_in_order_and_a_cancelled_one_keeps_its_plan(catalogue):
     first, second, third = (catalogue.compare("Long", comparison(long=600)) for _ in range(3))
