@@ -10,7 +10,7 @@ import pandas as pd
 from dvbcore.arrays import Bools, Floats, Ints
 from dvbcore.coverage import kernels
 from dvbcore.coverage.adversary import profile_of, scratch_for
-from dvbcore.coverage.links import GUARD_SLACK_US, gains, links_of, travel_times
+from dvbcore.coverage.links import gains, links_of, longest_useful_lag, travel_times
 from dvbcore.model.instance import Instance
 from dvbcore.model.plan import Plan
 from dvbcore.model.uncertainty import Uncertainty
@@ -95,13 +95,12 @@ class Coverage:
         snr = gains(self.instance, rows)[0] * self.plan.erp_kw
         arrival = travel_times(self.instance, rows)[0] + self.plan.delay_us
         lag = arrival - arrival[self.server[testpoint]]
-        guard_us = self.instance.scenario.system.guard_us
         signals = self.instance.stations[["id", "name"]].assign(
             erp_kw=self.plan.erp_kw,
             arrival_us=arrival,
             lag_us=lag,
             field_dbuvm=_decibels(snr) + self.instance.noise_dbuvm[testpoint],
-            useful=(lag >= 0) & (lag <= guard_us + GUARD_SLACK_US),
+            useful=(lag >= 0) & (lag <= longest_useful_lag(self.instance)),
         )
         return signals[snr > 0].sort_values("arrival_us", kind="stable", ignore_index=True)
 

@@ -10,9 +10,9 @@ from dvbcore.compiled import kernel
 from dvbcore.model.geometry import travel_us
 from dvbcore.model.instance import Instance
 
-# A lag of exactly one guard interval is useful, however the arrival times were rounded.
-GUARD_SLACK_US = 1e-9
+_GUARD_SLACK_US = 1e-9
 _BLOCK_LINKS = 2**19
+_CACHE_ENTRIES = 16
 _CACHE_BYTES = 200_000_000
 
 
@@ -44,14 +44,19 @@ def travel_times(instance: Instance, rows: slice | Ints = slice(None)) -> Floats
     return travel_us(lat, lon, *(instance.stations[name].to_numpy() for name in ("lat", "lon")))
 
 
+def longest_useful_lag(instance: Instance) -> float:
+    """In µs. A lag of exactly one guard interval is useful, however the arrivals were rounded."""
+    return instance.scenario.system.guard_us + _GUARD_SLACK_US
+
+
 def blocks_of(instance: Instance) -> list[slice]:
     """Runs of testpoints that are small enough to work on as dense arrays."""
     size = max(1, _BLOCK_LINKS // len(instance.stations))
     return [slice(row, row + size) for row in range(0, len(instance.testpoints), size)]
 
 
-def build_links(instance: Instance, delay_us: Floats) -> Links:
-    reach_us = instance.scenario.system.guard_us + GUARD_SLACK_US
+def _build_links(instance: Instance, delay_us: Floats) -> Links:
+    guard_us = longest_useful_lag(instance)
     parts = []
     for rows in blocks_of(instance):
         gain = gains(instance, rows)
@@ -61,7 +66,7 @@ def build_links(instance: Instance, delay_us: Floats) -> Links:
         gain, arrival = np.take_along_axis(gain, order, 1), np.take_along_axis(arrival, order, 1)
         present = gain > 0
         last = np.zeros(gain.shape, np.int16)
-        _window_ends(arrival, reach_us, last)
+        _window_ends(arrival, guard_us, last)
         _, first = np.nonzero(last)
         parts.append(
             (
@@ -74,21 +79,22 @@ def build_links(instance: Instance, delay_us: Floats) -> Links:
             )
         )
     links, stations, strengths, windows, opens, ends = map(np.concatenate, zip(*parts, strict=True))
-    return Links(_offsets(links), stations, strengths, _offsets(windows), opens, ends)
+    return Links(offsets(links), stations, strengths, offsets(windows), opens, ends)
 
 
-def _offsets(counts: Ints) -> Ints:
+def offsets(counts: Ints) -> Ints:
+    """Where runs of these lengths start when laid end to end, and where the last one ends."""
     return np.concatenate([[0], np.cumsum(counts)]).astype(np.int64)
 
 
 @kernel
-def _window_ends(arrival: Floats, reach_us: float, last: Ints) -> None:
+def _window_ends(arrival: Floats, guard_us: float, last: Ints) -> None:
     """Mark where each signal's window ends, if it ends later than the window before."""
     for t in range(arrival.shape[0]):
         end = 0
         for j in range(arrival.shape[1]):
             before = end
-            while end < arrival.shape[1] and arrival[t, end] - arrival[t, j] <= reach_us:
+            while end < arrival.shape[1] and arrival[t, end] - arrival[t, j] <= guard_us:
                 end += 1
             if end > before:
                 last[t, j] = end
@@ -99,14 +105,18 @@ _recent_lock = threading.Lock()
 
 
 def links_of(instance: Instance, delay_us: Floats) -> Links:
-    """`build_links`, remembering recent answers: a change of power or bands needs no new links."""
+    """Recent answers are remembered, because a change of power or bands needs no new links."""
     key = (instance.signal_fingerprint, instance.scenario.system.guard_us, delay_us.tobytes())
     with _recent_lock:
         links = _recent.pop(key, None)
     if links is None:
-        links = build_links(instance, delay_us)
+        links = _build_links(instance, delay_us)
     with _recent_lock:
-        while len(_recent) > 16 or sum(x.gain.nbytes for x in _recent.values()) > _CACHE_BYTES:
+        while len(_recent) > _CACHE_ENTRIES or _recent_bytes() > _CACHE_BYTES:
             del _recent[next(iter(_recent))]
         _recent[key] = links
     return links
+
+
+def _recent_bytes() -> int:
+    return sum(links.gain.nbytes for links in _recent.values())

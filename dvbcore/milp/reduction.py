@@ -7,7 +7,7 @@ import numpy as np
 from dvbcore.arrays import Floats, Ints
 from dvbcore.compiled import inner_kernel
 from dvbcore.coverage.adversary import Profile
-from dvbcore.coverage.links import Links
+from dvbcore.coverage.links import Links, offsets
 from dvbcore.search.problem import Problem
 
 STRONG_SIGNALS = 32
@@ -46,19 +46,19 @@ def reduce(problem: Problem) -> Reduction:
     sums, ranks = np.zeros((2, stations + 1)), np.zeros(stations + 1, np.int64)
     _keep_strong(problem.links, problem.erp_kw(problem.highest), strong, links, bulk, sums, ranks)
 
-    station = station[: start[-1]]
+    station, gain = station[: start[-1]], gain[: start[-1]]
     testpoint = np.repeat(np.arange(testpoints), np.diff(start))
     by_station = np.argsort(station, kind="stable")
     return Reduction(
-        links._replace(station=station, gain=gain[: start[-1]]),
+        links._replace(station=station, gain=gain),
         bulk * problem.profile.useful[-1],
         _worst_places(problem.profile, strong),
         problem.delta,
         problem.power_kw,
-        np.concatenate([[0], np.cumsum(np.bincount(station, minlength=stations))]),
+        offsets(np.bincount(station, minlength=stations)),
         testpoint[by_station],
         gain[by_station],
-        _influence(problem, testpoint, station, gain[: start[-1]]),
+        _influence(problem, testpoint, station, gain),
     )
 
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from dvbcore.arrays import Floats, Ints
 from dvbcore.compiled import inner_kernel
-from dvbcore.coverage.links import GUARD_SLACK_US, Links, blocks_of, travel_times
+from dvbcore.coverage.links import Links, blocks_of, longest_useful_lag, travel_times
 from dvbcore.model.instance import Instance
 
 
@@ -15,7 +15,7 @@ class Timing(NamedTuple):
 
     travel_us: Floats  # for each link, and reordered with it
     arrival_us: Floats  # of the testpoint last sorted
-    reach_us: float
+    guard_us: float  # the longest useful lag
 
 
 def link_testpoints(links: Links) -> Ints:
@@ -28,15 +28,19 @@ def timing_of(instance: Instance, links: Links) -> Timing:
         part = slice(links.start[rows.start], links.start[min(rows.stop, len(links.start) - 1)])
         block = travel_times(instance, rows)
         travel_us[part] = block[testpoint[part] - rows.start, links.station[part]]
-    reach_us = instance.scenario.system.guard_us + GUARD_SLACK_US
-    return Timing(travel_us, np.zeros(len(instance.stations)), reach_us)
+    return timing_from(instance, travel_us)
+
+
+def timing_from(instance: Instance, travel_us: Floats) -> Timing:
+    """For links whose travel times are already known."""
+    return Timing(travel_us, np.zeros(len(instance.stations)), longest_useful_lag(instance))
 
 
 def sortable_copy(links: Links, timing: Timing) -> tuple[Links, Timing]:
     """A private copy, whose windows are set as each testpoint is sorted."""
     first, last = np.zeros((2, len(links.gain)), np.uint16)
     copy = Links(links.start, links.station.copy(), links.gain.copy(), links.start, first, last)
-    return copy, Timing(timing.travel_us.copy(), timing.arrival_us.copy(), timing.reach_us)
+    return copy, Timing(timing.travel_us.copy(), timing.arrival_us.copy(), timing.guard_us)
 
 
 @inner_kernel
@@ -64,6 +68,6 @@ def sort_and_open_windows(links: Links, timing: Timing, t: int, delay_us: Floats
     begin, count = links.start[t], links.start[t + 1] - links.start[t]
     end = 0
     for j in range(count):
-        while end < count and timing.arrival_us[end] - timing.arrival_us[j] <= timing.reach_us:
+        while end < count and timing.arrival_us[end] - timing.arrival_us[j] <= timing.guard_us:
             end += 1
         links.first[begin + j], links.last[begin + j] = j, end

@@ -11,7 +11,7 @@ from dvbcore.arrays import Bools, Floats, Ints
 from dvbcore.compiled import inner_kernel, kernel
 from dvbcore.coverage.adversary import Profile, Scratch
 from dvbcore.coverage.links import Links
-from dvbcore.search.fast.guide import ByStation, Choices
+from dvbcore.search.fast.guide import Choices
 from dvbcore.search.fast.heat import (
     Cooling,
     Tally,
@@ -21,6 +21,7 @@ from dvbcore.search.fast.heat import (
     shuffle,
     temperature_at,
 )
+from dvbcore.search.fast.layout import ByStation
 
 _SWEEPS_PER_MEASURE = 4
 

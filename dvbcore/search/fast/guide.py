@@ -12,12 +12,12 @@ from typing import NamedTuple
 import numpy as np
 
 from dvbcore.arrays import Floats, Ints
-from dvbcore.compiled import kernel
 from dvbcore.coverage import evaluate, kernels
 from dvbcore.coverage.adversary import scratch_for
-from dvbcore.coverage.links import GUARD_SLACK_US, Links, blocks_of, gains, travel_times
+from dvbcore.coverage.links import Links, blocks_of, gains, offsets, travel_times
+from dvbcore.search.fast.layout import Layout, lay_out
 from dvbcore.search.problem import Problem
-from dvbcore.search.timed_links import Timing, link_testpoints, sort_and_open_windows, sortable_copy
+from dvbcore.search.timed_links import link_testpoints, timing_from
 
 _NEGLIGIBLE_NOISE_SHARE = 0.1
 _ALWAYS_KEPT = 12
@@ -32,24 +32,6 @@ class Choices(NamedTuple):
     lowest: Ints
     highest: Ints
     cap_kw: float
-
-
-class ByStation(NamedTuple):
-    """The links again, station by station. A link is useful in the windows `opens:closes`."""
-
-    start: Ints
-    testpoint: Ints
-    gain: Floats
-    opens: Ints
-    closes: Ints
-
-
-class Layout(NamedTuple):
-    """The thinned links under one setting of the delays."""
-
-    links: Links
-    timing: Timing
-    by_station: ByStation
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,10 +54,8 @@ class Guide:
         total = 1 + np.bincount(testpoint, signal, len(self.weight))
         share = np.minimum(1, np.sqrt(problem.delta) * signal / total[testpoint])
         people = problem.instance.population[testpoint] * share
-        return (
-            np.bincount(links.station, people, len(problem.lowest))
-            / problem.instance.total_population
-        )
+        by_station = np.bincount(links.station, people, len(problem.lowest))
+        return by_station / problem.instance.total_population
 
     @cached_property
     def rivals(self) -> float:
@@ -98,14 +78,13 @@ class Guide:
         coverage = evaluate(problem.instance, plan, uncertainty=problem.uncertainty)
         heard = np.isfinite(coverage.worst_sir_db)
         lost_db = coverage.nominal_sir_db[heard] - coverage.worst_sir_db[heard]
-        return float(
-            np.log(problem.delta) + np.log(10) / 10 * np.median(lost_db if heard.any() else 0)
-        )
+        typical_db = np.median(lost_db) if heard.any() else 0.0
+        return float(np.log(problem.delta) + np.log(10) / 10 * typical_db)
 
     def layout_for(self, delay_us: Floats) -> Layout:
         if np.array_equal(delay_us, self.problem.delay_us):
             return self.layout
-        return _lay_out(self.layout.links, self.layout.timing, delay_us)
+        return lay_out(self.layout.links, self.layout.timing, delay_us)
 
     def worth(self, layout: Layout, levels: Ints) -> float:
         """Close to the plan's true worth, and much quicker."""
@@ -136,57 +115,14 @@ def guide_for(problem: Problem, interrupted: Callable[[], bool]) -> Guide | None
         noise = 1 + _LEFT_OUT_INTERFERING * np.where(kept, 0, signal).sum(axis=1)
         travel_us = travel_times(instance, rows)
         t, s = np.nonzero(kept & wanted[rows, None])
+        # Laying out sorts by insertion, which is quick only if the links are nearly in order.
         order = np.lexsort((travel_us[t, s] + problem.delay_us[s], t))
         t, s = t[order], s[order]
         parts.append(
             (np.bincount(t, minlength=len(gain)), s, gain[t, s] / noise[t], travel_us[t, s])
         )
     counts, station, gain, travel_us = map(np.concatenate, zip(*parts, strict=True))
-    start, no_windows = np.concatenate([[0], counts.cumsum()]), np.zeros(0, np.uint16)
+    start, no_windows = offsets(counts), np.zeros(0, np.uint16)
     links = Links(start, station.astype(np.uint16), gain, start, no_windows, no_windows)
-    reach_us = instance.scenario.system.guard_us + GUARD_SLACK_US
-    timing = Timing(travel_us, np.zeros(len(most_kw)), reach_us)
-    return Guide(problem, _lay_out(links, timing, problem.delay_us), problem.weight * wanted)
-
-
-def _lay_out(links: Links, timing: Timing, delay_us: Floats) -> Layout:
-    links, timing = sortable_copy(links, timing)
-    per_station = np.bincount(links.station, minlength=len(delay_us))
-    testpoint, opens, closes = np.zeros((3, len(links.gain)), np.uint32)
-    start = np.concatenate([[0], per_station.cumsum()])
-    by_station = ByStation(start, testpoint, np.zeros(len(links.gain)), opens, closes)
-    window_start = np.zeros_like(links.start)
-    _index(links, timing, delay_us.copy(), window_start, by_station, start.copy())
-    return Layout(links._replace(window_start=window_start), timing, by_station)
-
-
-@kernel
-def _index(
-    links: Links,
-    timing: Timing,
-    delay_us: Floats,
-    window_start: Ints,
-    by_station: ByStation,
-    next_slot: Ints,
-) -> None:
-    """Sort the links, pack the windows that lie in no other to the front, and fill `by_station`."""
-    kept = 0
-    for t in range(len(links.start) - 1):
-        sort_and_open_windows(links, timing, t, delay_us)
-        begin, end = links.start[t], links.start[t + 1]
-        for w in range(begin, end):
-            if w == begin or links.last[w] > links.last[kept - 1]:
-                links.first[kept], links.last[kept] = links.first[w], links.last[w]
-                kept += 1
-        window_start[t + 1] = kept
-        opens = closes = window_start[t]
-        for j in range(end - begin):
-            while links.last[opens] <= j:
-                opens += 1
-            while closes < kept and links.first[closes] <= j:
-                closes += 1
-            s = links.station[begin + j]
-            slot = next_slot[s]
-            next_slot[s] += 1
-            by_station.testpoint[slot], by_station.gain[slot] = t, links.gain[begin + j]
-            by_station.opens[slot], by_station.closes[slot] = opens, closes
+    layout = lay_out(links, timing_from(instance, travel_us), problem.delay_us)
+    return Guide(problem, layout, problem.weight * wanted)

@@ -12,7 +12,7 @@ from dvbcore.arrays import Bools, Floats, Ints
 from dvbcore.compiled import inner_kernel, kernel
 from dvbcore.coverage.adversary import Profile, Scratch
 from dvbcore.coverage.links import Links
-from dvbcore.search.fast.guide import ByStation, Choices
+from dvbcore.search.fast.guide import Choices
 from dvbcore.search.fast.heat import (
     Cooling,
     Tally,
@@ -22,6 +22,7 @@ from dvbcore.search.fast.heat import (
     shuffle,
     temperature_at,
 )
+from dvbcore.search.fast.layout import ByStation
 from dvbcore.search.timed_links import Timing, sort_and_open_windows, sort_arrivals
 
 _SWEEPS_PER_MEASURE = 4
@@ -98,7 +99,7 @@ def retime(
             for row in range(2):
                 fine = price * max(0.0, total_kw - erp_kw[s] + powers[row] - choices.cap_kw)
                 _add_up(spans[row], fine, loyalty, worth[row * options : (row + 1) * options])
-            _forbid_edges(delays, timing.reach_us, s, delay_us, worth)
+            _forbid_edges(delays, timing.guard_us, s, delay_us, worth)
             row, option = divmod(draw(worth, temperature), options)
             chosen_us = delays.grid_us[option] if option < options - 1 else delays.own_us[s]
             if powers[row] != erp_kw[s] or chosen_us != delay_us[s]:
@@ -139,7 +140,7 @@ def _rate(
     for row in range(2):
         for at in range(spans.shape[1]):
             spans[row, at] = 0.0
-    arrival, running, guard_us = timing.arrival_us, work.running[0], timing.reach_us
+    arrival, running, guard_us = timing.arrival_us, work.running[0], timing.guard_us
     for link in range(by_station.start[s], by_station.start[s + 1]):
         t, gain = by_station.testpoint[link], by_station.gain[link]
         if tally.surplus[t] > gain * max(powers[0], powers[1]):
