@@ -16,14 +16,14 @@ from dvbcore.search.fast.heat import (
     Cooling,
     Tally,
     draw,
+    load_powers,
     measure,
+    measures_at,
     next_price,
     shuffle,
     temperature_at,
 )
 from dvbcore.search.fast.layout import ByStation
-
-_SWEEPS_PER_MEASURE = 4
 
 
 @kernel
@@ -46,15 +46,12 @@ def anneal(
     np.random.seed(seed)
     useful, best = np.zeros(len(links.first) + 1), np.zeros(len(weight), np.int64)
     erp_kw, worth = np.zeros(len(levels)), np.zeros(choices.power_kw.shape[1] + 1)
-    total_kw, price = 0.0, cooling.price
-    for s in range(len(levels)):
-        erp_kw[s] = choices.power_kw[s, levels[s]]
-        total_kw += erp_kw[s]
+    total_kw, price = load_powers(choices.power_kw, levels, erp_kw), cooling.price
 
     for sweep in range(cooling.sweeps):
         if halt[0]:
             return
-        if sweep % _SWEEPS_PER_MEASURE == 0 or sweep == cooling.sweeps - 1:
+        if measures_at(cooling, sweep):
             for t in range(len(weight)):
                 best[t] = measure(links, t, erp_kw, profile, delta, work, tally)
                 _sum_windows(links, t, work, useful)

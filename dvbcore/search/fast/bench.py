@@ -25,7 +25,10 @@ class Draft(NamedTuple):
 
 
 class Bench:
-    """One draft being worked on, with its own random numbers and working space."""
+    """One draft being worked on, with its own random numbers and working space.
+
+    The kernels leave `held` stations alone, and return early once another thread sets `halt[0]`.
+    """
 
     def __init__(self, guide: Guide, rng: np.random.Generator, halt: Bools, draft: Draft) -> None:
         self.guide, self.problem, self.rng, self._halt = guide, guide.problem, rng, halt
@@ -67,13 +70,11 @@ class Bench:
         log_kw = log_power[stations, self.levels]
         floor = log_power[stations, np.where(self.held, self.levels, choices.lowest)]
         ceiling = log_power[stations, np.where(self.held, self.levels, choices.highest)]
-        plan = Climb(
+        schedule = Climb(
             steps, width, min(width, 0.15), stride, stride / 10, guide.target, problem.cap_kw
         )
-        links = guide.layout_for(self.delay_us).links
-        climb(
-            links, guide.cumulative_share, log_kw, floor, ceiling, plan, self._work, *self._seed()
-        )
+        links, shares = guide.layout_for(self.delay_us).links, guide.cumulative_share
+        climb(links, shares, log_kw, floor, ceiling, schedule, self._work, self._seed(), self._halt)
         rounded = np.minimum(problem.nearest_levels(np.exp(log_kw)), choices.highest)
         self.levels = np.where(self.held, self.levels, rounded)
 
@@ -85,7 +86,7 @@ class Bench:
         anneal(
             *(links, by_station, guide.weight, guide.choices, problem.profile, problem.delta),
             *(self.levels, movable, self._cooling(sweeps, heat), self._work, self._tally),
-            *self._seed(),
+            *(self._seed(), self._halt),
         )
 
     def retime(self, sweeps: int, heat: float) -> None:
@@ -96,7 +97,7 @@ class Bench:
         retime(
             *(links, timing, guide.layout.by_station, guide.weight, guide.choices, delays),
             *(problem.profile, problem.delta, self.levels, self.delay_us, movable),
-            *(self._cooling(sweeps, heat), self._work, self._tally, *self._seed()),
+            *(self._cooling(sweeps, heat), self._work, self._tally, self._seed(), self._halt),
         )
 
     def _cooling(self, sweeps: int, heat: float) -> Cooling:
@@ -104,5 +105,5 @@ class Bench:
         price = self.between(0.01, 1) * people / max(self.problem.cap_kw, 1e-9)
         return Cooling(sweeps, heat * people, COLD * people, price)
 
-    def _seed(self) -> tuple[int, Bools]:
-        return int(self.rng.integers(2**31)), self._halt
+    def _seed(self) -> int:
+        return int(self.rng.integers(2**31))

@@ -34,7 +34,7 @@ def climb(
     log_kw: Floats,
     floor: Floats,
     ceiling: Floats,
-    plan: Climb,
+    schedule: Climb,
     work: Scratch,
     seed: int,
     halt: Bools,
@@ -45,12 +45,12 @@ def climb(
     erp_kw, slope = np.zeros(stations), np.zeros(stations)
     mean, square = np.zeros(stations), np.zeros(stations)
     price = 1e-3
-    for step in range(plan.steps):
+    for step in range(schedule.steps):
         if halt[0]:
             return
-        done = step / max(1, plan.steps - 1)
-        width = plan.first_width * (plan.last_width / plan.first_width) ** done
-        stride = plan.first_stride * (plan.last_stride / plan.first_stride) ** done
+        done = step / max(1, schedule.steps - 1)
+        width = schedule.first_width * (schedule.last_width / schedule.first_width) ** done
+        stride = schedule.first_stride * (schedule.last_stride / schedule.first_stride) ** done
         total_kw = 0.0
         for s in range(stations):
             erp_kw[s], slope[s] = np.exp(log_kw[s]), 0.0
@@ -62,7 +62,7 @@ def climb(
             count, window, useful, interfering = receive(links, t, erp_kw, work)
             if window < 0:
                 continue
-            excess = (np.log(useful / (1.0 + interfering)) - plan.target) / width
+            excess = (np.log(useful / (1.0 + interfering)) - schedule.target) / width
             tail = np.exp(-abs(excess))
             pull = tail / (1.0 + tail) ** 2 / (width * _BATCH)
             window += links.window_start[t]
@@ -72,8 +72,8 @@ def climb(
             for j in range(count):
                 slope[station[j]] += work.signal[j] * (up if first <= j < last else down)
 
-        if plan.cap_kw < np.inf:
-            price *= np.exp(min(max(0.3 * np.log(total_kw / plan.cap_kw), -0.1), 0.2))
+        if schedule.cap_kw < np.inf:
+            price *= np.exp(min(max(0.3 * np.log(total_kw / schedule.cap_kw), -0.1), 0.2))
             price = min(max(price, 1e-6), 1e3)
             for s in range(stations):
                 slope[s] -= price * erp_kw[s] / total_kw

@@ -63,7 +63,7 @@ class Evolution:
         return self._progress() < phase[0] and self._handed_out < phase[1]
 
     def _choose_move(self) -> moves.Move:
-        if self._handed_out == 1:
+        if self._handed_out == 1:  # Polish the start plan before fresh ones crowd it out.
             return moves.reheat
         if self._guide.problem.delay_choices is None or self._within(_POWER_BEFORE_DELAYS):
             share = 1.0 if self._guide.problem.delay_choices is None else 0.3

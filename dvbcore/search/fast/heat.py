@@ -10,6 +10,8 @@ from dvbcore.coverage.adversary import Profile, Scratch
 from dvbcore.coverage.kernels import receive, worst_case
 from dvbcore.coverage.links import Links
 
+_SWEEPS_PER_MEASURE = 4
+
 
 class Cooling(NamedTuple):
     """Temperatures are in people. `price` is the first guess at what a kW over the cap costs."""
@@ -38,6 +40,22 @@ def tally_for(testpoints: int) -> Tally:
 
 
 @inner_kernel
+def load_powers(power_kw: Floats, levels: Ints, erp_kw: Floats) -> float:
+    """Fill `erp_kw` with the powers at these levels, and return their total."""
+    total_kw = 0.0
+    for s in range(len(levels)):
+        erp_kw[s] = power_kw[s, levels[s]]
+        total_kw += erp_kw[s]
+    return total_kw
+
+
+@inner_kernel
+def measures_at(cooling: Cooling, sweep: int) -> bool:
+    """The tally drifts as powers move, so it is set afresh now and then, and for the last sweep."""
+    return sweep % _SWEEPS_PER_MEASURE == 0 or sweep == cooling.sweeps - 1
+
+
+@inner_kernel
 def measure(
     links: Links,
     t: int,
@@ -59,10 +77,8 @@ def measure(
             boosted = worst_interfering / interfering
     scale = max(kept + delta * boosted, 1e-12)
     tally.total[t] = useful + interfering
-    tally.share[t], tally.base[t] = (
-        min(max(delta * boosted / scale, 1e-12), 1 - 1e-12),
-        delta / scale,
-    )
+    tally.share[t] = min(max(delta * boosted / scale, 1e-12), 1 - 1e-12)
+    tally.base[t] = delta / scale
     tally.surplus[t] = useful - tally.share[t] * tally.total[t] - tally.base[t]
     return links.window_start[t] + max(window, 0)
 

@@ -13,9 +13,8 @@ def start_afresh(bench: Bench, _: Draft) -> None:
     """Climb from random powers, with a few strong stations held off to land in another basin."""
     choices, rng = bench.guide.choices, bench.rng
     depth = rng.random(len(bench.levels)) * rng.uniform(0.1, 0.8)
-    bench.levels = choices.highest - np.round(depth * (choices.highest - choices.lowest)).astype(
-        int
-    )
+    steps_down = np.round(depth * (choices.highest - choices.lowest)).astype(int)
+    bench.levels = choices.highest - steps_down
     off = bench.strong_stations(int(rng.integers(4)))
     bench.levels[off], bench.held[off] = choices.lowest[off], True
     bench.climb(600, bench.between(0.4, 2.5), 1.0)
@@ -60,9 +59,8 @@ def shift_region(bench: Bench, _: Draft) -> None:
     choices, rng = bench.guide.choices, bench.rng
     region = bench.near(int(bench.strong_stations(1)[0]), rng.uniform(0.2, 1.0))
     if rng.random() < 0.5:
-        region &= bench.guide.influence >= np.quantile(
-            bench.guide.influence, rng.uniform(0.5, 0.95)
-        )
+        influence = bench.guide.influence
+        region &= influence >= np.quantile(influence, rng.uniform(0.5, 0.95))
     shifted = bench.levels + region * (bench.levels > 0) * rng.choice([-2, -1, -1, 1, 1, 2])
     bench.levels = np.clip(shifted, choices.lowest, choices.highest)
     bench.anneal(8, bench.between(1e-5, 1e-4))

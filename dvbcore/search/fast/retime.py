@@ -17,15 +17,15 @@ from dvbcore.search.fast.heat import (
     Cooling,
     Tally,
     draw,
+    load_powers,
     measure,
+    measures_at,
     next_price,
     shuffle,
     temperature_at,
 )
 from dvbcore.search.fast.layout import ByStation
 from dvbcore.search.timed_links import Timing, sort_and_open_windows, sort_arrivals
-
-_SWEEPS_PER_MEASURE = 4
 
 
 class Delays(NamedTuple):
@@ -60,13 +60,10 @@ def retime(
     options = len(delays.grid_us) + 1
     erp_kw, worth, powers = np.zeros(len(levels)), np.zeros(2 * options), np.zeros(2)
     spans = np.zeros((2, options + 1))
-    total_kw, price = 0.0, cooling.price
-    for s in range(len(levels)):
-        erp_kw[s] = choices.power_kw[s, levels[s]]
-        total_kw += erp_kw[s]
+    total_kw, price = load_powers(choices.power_kw, levels, erp_kw), cooling.price
 
     for sweep in range(cooling.sweeps):
-        if sweep % _SWEEPS_PER_MEASURE == 0 or sweep == cooling.sweeps - 1:
+        if measures_at(cooling, sweep):
             for t in range(len(weight)):
                 sort_and_open_windows(links, timing, t, delay_us)
                 measure(links, t, erp_kw, profile, delta, work, tally)
@@ -178,14 +175,8 @@ def _rate(
                         break
                     if arrival[end] - arrival[j] <= guard_us:
                         if arrival[end] - guard_us > late:
-                            _credit(
-                                delays,
-                                s,
-                                early - travel_us,
-                                late - travel_us,
-                                weight[t],
-                                spans[row],
-                            )
+                            least_us, most_us = early - travel_us, late - travel_us
+                            _credit(delays, s, least_us, most_us, weight[t], spans[row])
                             early = arrival[end] - guard_us
                         late = arrival[j] + guard_us
                 _credit(delays, s, early - travel_us, late - travel_us, weight[t], spans[row])
@@ -195,6 +186,7 @@ def _rate(
 def _credit(
     delays: Delays, s: int, least_us: float, most_us: float, weight: float, steps: Floats
 ) -> None:
+    """Count `weight` as covered at every delay from `least_us` to `most_us`."""
     grid = delays.grid_us
     if least_us <= delays.own_us[s] <= most_us:
         steps[len(grid) + 1] += weight
@@ -229,5 +221,6 @@ def _forbid_edges(delays: Delays, guard_us: float, s: int, delay_us: Floats, wor
 
 @inner_kernel
 def _unsettle(by_station: ByStation, s: int, most_kw: float, tally: Tally) -> None:
+    """A station has changed, so its testpoints may be nearer to changing by its whole signal."""
     for link in range(by_station.start[s], by_station.start[s + 1]):
         tally.surplus[by_station.testpoint[link]] -= by_station.gain[link] * most_kw
