@@ -25,12 +25,13 @@ class Scratch(NamedTuple):
     """Working space for one thread. `signal` and `place` hold the testpoint last looked at."""
 
     signal: Floats
-    place: Ints
-    running: Floats
-    ceiling: Floats
+    place: Ints  # each signal's, in the profile
+    running: Floats  # two rows of prefix sums over the signals
+    ceiling: Floats  # one for each window
+    # Rows of picks: the strongest useful signals and interferers, then the weakest of each.
     picked_key: Floats
     picked_link: Ints
-    harm: Floats
+    harm: Floats  # by end of the profile, useful picks placed, and other picks placed
 
 
 def profile_of(uncertainty: Uncertainty, stations: int) -> Profile:

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from enum import IntEnum
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -31,6 +32,13 @@ REASON_WORDS = {
 }
 
 
+class _Details(NamedTuple):
+    server: Ints
+    nominal_snr_db: Floats
+    nominal_sir_db: Floats
+    worst_sir_db: Floats
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Coverage:
     """Arrays have one entry for each testpoint. All but `covered` are computed when first read."""
@@ -54,16 +62,16 @@ class Coverage:
     @property
     def server(self) -> Ints:
         """The index of the station, always one that is on, that opens the best window; or -1."""
-        return self._details[0]
+        return self._details.server
 
     @property
     def nominal_sir_db(self) -> Floats:
-        return self._details[1][1]
+        return self._details.nominal_sir_db
 
     @property
     def worst_sir_db(self) -> Floats:
         """The least SIR that the bands allow, at the window where that is greatest."""
-        return self._details[1][2]
+        return self._details.worst_sir_db
 
     @property
     def margin_db(self) -> Floats:
@@ -74,7 +82,7 @@ class Coverage:
     def reason(self) -> Ints:
         """A `Reason`. Too weak means that it would fail even with no interference."""
         nominal = evaluate(self.instance, self.plan, uncertainty=Uncertainty()).covered
-        strong = self._details[1][0] >= self.instance.scenario.system.threshold_db
+        strong = self._details.nominal_snr_db >= self.instance.scenario.system.threshold_db
         reasons = [Reason.COVERED, Reason.WORST_CASE_ONLY, Reason.SELF_INTERFERENCE]
         return np.select([self.covered, nominal, strong], reasons, Reason.TOO_WEAK)
 
@@ -105,13 +113,13 @@ class Coverage:
         return signals[snr > 0].sort_values("arrival_us", kind="stable", ignore_index=True)
 
     @cached_property
-    def _details(self) -> tuple[Ints, Floats]:
+    def _details(self) -> _Details:
         links = links_of(self.instance, self.plan.delay_us)
         profile = profile_of(self.uncertainty, len(self.plan.erp_kw))
         server, ratios = np.empty(len(self.covered), np.int64), np.empty((3, len(self.covered)))
         erp_kw = self.plan.erp_kw.copy()
         kernels.describe(links, erp_kw, profile, scratch_for(profile), server, ratios)
-        return server, _decibels(ratios)
+        return _Details(server, *_decibels(ratios))
 
 
 def evaluate(

@@ -104,13 +104,11 @@ def worst_case(
             place = _place_of(profile, side, a + b - 1)
             if by_useful >= by_interferer:
                 a -= 1
-                _assign(
-                    work, profile.head, work.picked_link[2 * side, a], place, first, last, count
-                )
+                link = work.picked_link[2 * side, a]
             else:
                 b -= 1
                 link = work.picked_link[2 * side + 1, b]
-                _assign(work, profile.head, link, place, first, last, count)
+            _assign(work, profile.head, link, place, first, last, count)
 
     useful = interfering = 0.0
     for j in range(first):
@@ -141,7 +139,8 @@ def _assign(
 
 @inner_kernel
 def receive(links: Links, t: int, erp_kw: Floats, work: Scratch) -> tuple[int, int, float, float]:
-    """Load a testpoint's signals. Returns their count, the best nominal window and its sums."""
+    """Load a testpoint's signals. Returns their count, the best nominal window (counted from the
+    testpoint's first; -1 if nothing is heard), and its useful and interfering sums."""
     station = links.station[links.start[t] : links.start[t + 1]]
     gain = links.gain[links.start[t] : links.start[t + 1]]
     signal, running = work.signal, work.running[0]

@@ -14,6 +14,7 @@ from dvbcore.coverage.adversary import Scratch
 from dvbcore.coverage.kernels import worst_case
 from dvbcore.milp.reduction import Reduction
 
+# A testpoint's fate within the ranges: it depends on the levels, is never covered, or always is.
 OPEN, LOST, SAFE = 0, 1, 2
 # Margins are given this share of their terms, so that rounding never bans a level wrongly.
 _ROUNDING = 1e-11
@@ -25,7 +26,8 @@ class Bans(NamedTuple):
     """Testpoint t has `number[t]` bans, stored from the index of its first link.
 
     Ban b loses it when `station[b]` is at a level in `begin[b]:end[b]`. `loss[s, l]` is the weight
-    that station s at level l loses in this way.
+    that station s at level l loses in this way. Station s ranges from level `low[s]` to `high[s]`,
+    and `leeway[t]` is the margin that may yet go before a testpoint's bans are found again.
     """
 
     low: Ints

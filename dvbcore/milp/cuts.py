@@ -114,7 +114,7 @@ def _linearise(net: Network, t: int, space: Lifting) -> None:
     while space.margin[target] > 0:
         first, last = int(links.first[offset + target]), int(links.last[offset + target])
         worst_case(profile, work, count, first, last, net.delta)
-        heard = 0
+        heard = 0  # `work.ceiling` is idle here, so it lists the links of the free stations.
         for j in range(count):
             useful[j + 1] = useful[j] + work.signal[j] * profile.useful[work.place[j]]
             harm[j + 1] = harm[j] + work.signal[j] * profile.interfering[work.place[j]] * net.delta
@@ -181,7 +181,7 @@ def _lift(net: Network, t: int, low: Ints, high: Ints, space: Lifting) -> None:
 
 
 @inner_kernel
-def is_cut(pool: Pool, t: int, point: Ints) -> bool:
+def _is_cut(pool: Pool, t: int, point: Ints) -> bool:
     c = pool.latest[t]
     while c >= 0:
         i = 0
@@ -200,7 +200,7 @@ def separate(net: Network, pool: Pool, testpoints: Ints, point: Ints, space: Lif
         net.erp_kw[net.free[i]] = net.ladder[i, point[i]]
     for t in testpoints:
         c = pool.size[0]
-        if c == len(pool.owner) or is_cut(pool, t, point):
+        if c == len(pool.owner) or _is_cut(pool, t, point):
             continue
         if not is_covered(net.links, t, net.erp_kw, net.profile, net.delta, space.work):
             for i in range(len(point)):

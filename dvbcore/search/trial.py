@@ -66,6 +66,7 @@ def gain_of(problem: Problem, s: int) -> Floats:
 
 @inner_kernel
 def _margin(trial: Trial, t: int) -> float:
+    """The entry of `trial.margin` for one testpoint, by the cheapest test that settles its sign."""
     links, profile, delta, work = trial.links, trial.profile, trial.delta, trial.work
     if len(trial.timing.travel_us):
         sort_and_open_windows(links, trial.timing, t, trial.delay_us)
@@ -141,8 +142,7 @@ def cover_without(trial: Trial, s: int, gain: Floats, covered: Bools) -> None:
     fall, rise = trial.profile.useful[-1], trial.delta * trial.profile.interfering[0]
     for t in range(len(gain)):
         covered[t] = trial.margin[t] >= 0
-        if (trial.margin[t] + gain[t] * old_kw * (-fall if covered[t] else rise) >= 0) != covered[
-            t
-        ]:
+        margin = trial.margin[t] + gain[t] * old_kw * (-fall if covered[t] else rise)
+        if (margin >= 0) != covered[t]:
             covered[t] = _margin(trial, t) >= 0
     trial.erp_kw[s] = old_kw
