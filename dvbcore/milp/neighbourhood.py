@@ -1,15 +1,14 @@
 """Exact neighbourhood search: HiGHS finds the best plan near a given one."""
 
-from typing import NamedTuple
-
 import numpy as np
 
 from dvbcore.arrays import Bools, Ints
 from dvbcore.milp.cut_model import CutModel
 from dvbcore.milp.program import Effort
+from dvbcore.milp.reporting import Judged, judge
 from dvbcore.search.monitor import Monitor
 
-FIRST_FREED = 10
+_FIRST_FREED = 10
 _FEWEST_FREED = 4
 _MOST_FREED = 60
 # Limits on work, not on time, so that a seed repeats exactly.
@@ -18,20 +17,6 @@ _MOST_CUTS = 3_000
 _EASY_CUTS = 1_200
 _ROUNDS = 6
 _NODES = 100
-
-
-class Judged(NamedTuple):
-    levels: Ints
-    worth: float
-
-
-def judge(monitor: Monitor, levels: Ints) -> Judged:
-    """Offer a plan, and learn its worth by the exact test."""
-    return Judged(levels, monitor.offer(monitor.problem.erp_kw(levels)))
-
-
-def best_so_far(monitor: Monitor) -> Judged:
-    return Judged(monitor.problem.nearest_levels(monitor.best.plan.erp_kw), monitor.best.worth)
 
 
 class Neighbourhoods:
@@ -44,7 +29,7 @@ class Neighbourhoods:
         self._monitor, self._rng, self._steps = monitor, rng, steps
         problem = monitor.problem
         self._movable = np.flatnonzero(problem.lowest < problem.highest)
-        self._freed = FIRST_FREED
+        self._freed = _FIRST_FREED
         self.exhausted = False  # whether the last search proved that no neighbour is better
 
     def improve(self, centre: Judged) -> Judged:

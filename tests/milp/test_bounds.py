@@ -6,8 +6,9 @@ import pytest
 from dvbcore.milp import reduction, relaxation
 from dvbcore.milp.box import Box
 from dvbcore.milp.cut_model import CutModel
-from dvbcore.milp.neighbourhood import Neighbourhoods, judge
+from dvbcore.milp.neighbourhood import Neighbourhoods
 from dvbcore.milp.program import Effort
+from dvbcore.milp.reporting import judge
 from dvbcore.model.options import Limits, SolveOptions
 from dvbcore.search.monitor import Monitor
 from dvbcore.search.pose import pose

@@ -7,7 +7,7 @@ from dvbcore.errors import InputError
 from dvbcore.files.instances import load_instance
 from dvbcore.milp import cut_model, reduction
 from dvbcore.milp.program import Answer
-from dvbcore.milp.worth import required_worth
+from dvbcore.milp.reporting import required_worth
 from dvbcore.model.options import Limits, SolveOptions
 from dvbcore.search.exact import branching as search
 from dvbcore.search.exact.cut_rounds import cut_rounds

@@ -5,7 +5,8 @@ from dvbcore.coverage import evaluate
 from dvbcore.files.instances import load_instance
 from dvbcore.milp import reduction
 from dvbcore.milp.fixing import Pricing
-from dvbcore.milp.neighbourhood import Judged, Neighbourhoods
+from dvbcore.milp.neighbourhood import Neighbourhoods
+from dvbcore.milp.reporting import Judged
 from dvbcore.model.options import MatheuristicSettings, SolveOptions
 from dvbcore.search.matheuristic import construction
 from dvbcore.search.matheuristic.attractiveness import Attractiveness

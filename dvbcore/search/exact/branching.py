@@ -4,10 +4,10 @@ import numpy as np
 
 from dvbcore.milp.box import Box
 from dvbcore.milp.fixing import Pricing, fix_all
-from dvbcore.milp.neighbourhood import Neighbourhoods, best_so_far, judge
+from dvbcore.milp.neighbourhood import Neighbourhoods
 from dvbcore.milp.reduction import reduce
+from dvbcore.milp.reporting import best_so_far, judge, report_ceiling, required_worth
 from dvbcore.milp.tree import Tree
-from dvbcore.milp.worth import report_ceiling, required_worth
 from dvbcore.model.options import SolveOptions
 from dvbcore.search.exact.conflicts import conflict_error, refuse_if_in_conflict
 from dvbcore.search.exact.cut_rounds import cut_rounds
@@ -20,20 +20,18 @@ MOST_LINKS_FOR_WHOLE_MODEL = 3_000
 _NODES = 250
 _DIVES = 3
 _SUB_MODELS = 3
-_STEPS = 2
+_LEVELS_EITHER_WAY = 2
 _NODES_TO_CHECK_THE_SOLVER = 1_000
 # The solver's ceiling is trusted to this share of the population.
 _SOLVER_TOLERANCE = 5e-10
 
 
 def branch_and_cut(problem: Problem, options: SolveOptions, monitor: Monitor) -> None:
-    claimed = (
-        cut_rounds(monitor) if len(problem.links.gain) <= MOST_LINKS_FOR_WHOLE_MODEL else np.inf
-    )
+    small = len(problem.links.gain) <= MOST_LINKS_FOR_WHOLE_MODEL
+    claimed = cut_rounds(monitor) if small else np.inf
     refuse_if_in_conflict(monitor)
-    tree = Tree(
-        Box(problem, reduce(problem), problem.weight), lambda levels: judge(monitor, levels).worth
-    )
+    root = Box(problem, reduce(problem), problem.weight)
+    tree = Tree(root, lambda levels: judge(monitor, levels).worth)
     if np.isfinite(claimed):
         _branch(monitor, tree, _NODES_TO_CHECK_THE_SOLVER)
         _report_claim(monitor, claimed)
@@ -72,7 +70,7 @@ class _PlanFinder:
 
     def __init__(self, monitor: Monitor, tree: Tree, rng: np.random.Generator) -> None:
         self._monitor, self._tree, self._rng = monitor, tree, rng
-        self._neighbourhoods = Neighbourhoods(monitor, rng, _STEPS)
+        self._neighbourhoods = Neighbourhoods(monitor, rng, _LEVELS_EITHER_WAY)
         self._failures = self._rests = 0
 
     def search(self) -> None:

@@ -3,8 +3,8 @@
 import numpy as np
 
 from dvbcore.milp.cut_model import CutModel
-from dvbcore.milp.neighbourhood import best_so_far, judge
 from dvbcore.milp.program import Effort
+from dvbcore.milp.reporting import best_so_far, judge
 from dvbcore.search.monitor import Monitor
 
 _MOST_CUTS = 2_500

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from dvbcore.milp.neighbourhood import Judged, Neighbourhoods, best_so_far
+from dvbcore.milp.neighbourhood import Neighbourhoods
+from dvbcore.milp.reporting import Judged, best_so_far
 from dvbcore.milp.warm_up import warm_up as warm_up_models
 from dvbcore.model.options import SolveOptions
 from dvbcore.search.matheuristic.construction import Construction

@@ -6,7 +6,7 @@ import numpy as np
 
 from dvbcore.arrays import Floats
 from dvbcore.milp.fixing import Pricing
-from dvbcore.milp.neighbourhood import Judged
+from dvbcore.milp.reporting import Judged
 
 # Levels are drawn in proportion to exp(_SHARPNESS × (α τ + (1 − α) η)).
 _SHARPNESS = 6.0

@@ -7,10 +7,9 @@ import numpy as np
 from dvbcore.arrays import Ints
 from dvbcore.milp.box import Box
 from dvbcore.milp.fixing import Pricing, estimated_losses, fix_all, solved_losses
-from dvbcore.milp.neighbourhood import Judged, best_so_far, judge
 from dvbcore.milp.reduction import reduce
 from dvbcore.milp.relaxation import relax
-from dvbcore.milp.worth import report_ceiling
+from dvbcore.milp.reporting import Judged, best_so_far, judge, report_ceiling
 from dvbcore.search.matheuristic.attractiveness import Attractiveness
 from dvbcore.search.matheuristic.deterministic import deterministic
 from dvbcore.search.monitor import Monitor
