@@ -6,9 +6,9 @@ import numpy as np
 
 from dvbcore.arrays import Bools, Floats, Ints
 from dvbcore.coverage.adversary import scratch_for
-from dvbcore.milp.bans import LOST, Bans, find_all, narrow, unavoidable_loss
+from dvbcore.milp.bans import LOST, OPEN, Bans, find_all, narrow, unavoidable_loss
 from dvbcore.milp.reduction import Reduction
-from dvbcore.search.problem import CAP_TOLERANCE, Problem
+from dvbcore.search.problem import Problem
 
 
 class Box:
@@ -34,7 +34,7 @@ class Box:
         self._levels = np.arange(levels)
         # Merged windows can outnumber the strong signals by one.
         self._work = scratch_for(net.profile)._replace(ceiling=np.zeros(stations + 1))
-        self.reset(problem.lowest, problem.highest, np.where(weight > 0, 0, LOST))
+        self.reset(problem.lowest, problem.highest, np.where(weight > 0, OPEN, LOST))
 
     @property
     def low(self) -> Ints:
@@ -73,7 +73,7 @@ class Box:
         if not self.problem.fits_cap(bans.low_kw):
             return False
         if np.isfinite(self.problem.cap_kw):
-            bans.high[:] = self._affordable()
+            bans.high[:] = self.problem.affordable_between(self.low, self.high)
         bans.high_kw[:] = self.problem.erp_kw(bans.high)
         find_all(self.net, bans, self._work)
         return True
@@ -81,12 +81,6 @@ class Box:
     def fix(self, s: int, level: int) -> None:
         narrow(self.net, self.bans, s, level, level, self._work)
         if np.isfinite(self.problem.cap_kw):
-            high = self._affordable()
+            high = self.problem.affordable_between(self.low, self.high)
             for other in np.flatnonzero(high < self.high).tolist():
                 narrow(self.net, self.bans, other, self.low[other], high[other], self._work)
-
-    def _affordable(self) -> Ints:
-        """The highest levels that the cap still leaves room for."""
-        least = self.bans.low_kw
-        room = self.problem.cap_kw * (1 + CAP_TOLERANCE) - (least.sum() - least)
-        return np.clip((self.net.power_kw <= room[:, None]).sum(axis=1) - 1, self.low, self.high)

@@ -14,7 +14,7 @@ from dvbcore.model.plan import Plan
 from dvbcore.model.uncertainty import Uncertainty
 
 # Sums of the same powers in another order may differ by this much.
-CAP_TOLERANCE = 1e-9
+_CAP_TOLERANCE = 1e-9
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,20 +66,23 @@ class Problem:
             links = links._replace(window_start=windows, first=0 * counts, last=counts)
         most, least = self.erp_kw(self.affordable), self.erp_kw(self.lowest)
         if self.continuous:
-            most = np.clip(self._room_kw(), least, self.erp_kw(self.highest))
+            most = np.clip(self._room_kw(self.lowest), least, self.erp_kw(self.highest))
         work = scratch_for(self.profile)
         kernels.reach(links, most, least, self.profile, self.delta, work, reachable)
         return reachable
 
     @cached_property
     def affordable(self) -> Ints:
-        """Each station's highest level that fits the cap with all others at their lowest."""
-        fits = (self.power_kw <= self._room_kw()[:, None]).sum(axis=1) - 1
-        return np.clip(fits, self.lowest, self.highest)
+        return self.affordable_between(self.lowest, self.highest)
 
-    def _room_kw(self) -> Floats:
-        least = self.erp_kw(self.lowest)
-        return self.cap_kw * (1 + CAP_TOLERANCE) - (least.sum() - least)
+    def affordable_between(self, low: Ints, high: Ints) -> Ints:
+        """Each station's highest level, up to `high`, that fits the cap with the rest at `low`."""
+        fits = (self.power_kw <= self._room_kw(low)[:, None]).sum(axis=1) - 1
+        return np.clip(fits, low, high)
+
+    def _room_kw(self, low: Ints) -> Floats:
+        least = self.erp_kw(low)
+        return self.cap_kw * (1 + _CAP_TOLERANCE) - (least.sum() - least)
 
     @cached_property
     def site(self) -> Ints:
@@ -108,7 +111,7 @@ class Problem:
         return np.clip(levels, self.lowest, self.highest)
 
     def fits_cap(self, erp_kw: Floats) -> bool:
-        return bool(erp_kw.sum() <= self.cap_kw * (1 + CAP_TOLERANCE))
+        return bool(erp_kw.sum() <= self.cap_kw * (1 + _CAP_TOLERANCE))
 
     def within_cap(self, levels: Ints) -> Ints:
         """These levels, with the most powerful stations stepped down until the cap is kept."""
