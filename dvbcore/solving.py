@@ -64,12 +64,15 @@ def solve(
 
 
 def warmed_up(options: SolveOptions) -> ModuleType:
-    """The method's module, which has `warm_up()` and `run(problem, options, monitor)`."""
+    """The method's module, with every kernel that a run needs compiled or loaded.
+
+    Each has `warm_up(options)` and `run(problem, options, monitor)`.
+    """
     problem = tiny_problem()
     Monitor(problem, options, problem.erp_kw(problem.highest))
     trim(problem, Plan.full_power(problem.instance), lambda: False)
     method = importlib.import_module(f"dvbcore.search.{options.method}")
-    method.warm_up(**({"delays": True} if options.frees_delays else {}))
+    method.warm_up(options)
     return method
 
 

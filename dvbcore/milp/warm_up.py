@@ -12,7 +12,7 @@ from dvbcore.search.warm_up import tiny_problem
 
 
 @cache
-def warm_up() -> None:
+def warm_up_models() -> None:
     problem = tiny_problem()
     big_m_data(problem, indexed=True)
     box = Box(problem, reduce(problem), problem.weight)

@@ -11,7 +11,7 @@ from dvbcore.search.problem import Problem
 from dvbcore.search.warm_up import tiny_problem
 
 
-def warm_up(*, delays: bool = False) -> None:
+def warm_up(options: SolveOptions) -> None:
     problem = tiny_problem()
     guide = guide_for(problem, lambda: False)
     assert guide is not None
@@ -19,7 +19,7 @@ def warm_up(*, delays: bool = False) -> None:
     bench = Bench(guide, np.random.default_rng(0), np.zeros(1, np.bool_), draft)
     bench.climb(1, 1.0, 1.0)
     bench.anneal(1, 1.0)
-    if delays:
+    if options.frees_delays:
         bench.retime(1, 1.0)
 
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from dvbcore.milp.neighbourhood import Neighbourhoods
 from dvbcore.milp.reporting import Judged, best_so_far
-from dvbcore.milp.warm_up import warm_up as warm_up_models
+from dvbcore.milp.warm_up import warm_up_models
 from dvbcore.model.options import SolveOptions
 from dvbcore.search.matheuristic.construction import Construction
 from dvbcore.search.matheuristic.deterministic import fade_margin
@@ -18,7 +18,7 @@ _FEWEST_MODELS = 10
 _RUNNERS_UP = 200
 
 
-def warm_up() -> None:
+def warm_up(options: SolveOptions) -> None:
     warm_up_models()
     fade_margin(tiny_problem())
 
