@@ -53,9 +53,10 @@ def solve(
     ending, searched_people = monitor.ending(), monitor.people
     _trim_best(monitor, cancelled or (lambda: False))
     if not monitor.meets_must_cover:
+        missed = some_of(instance.testpoint_labels(monitor.unmet))
         monitor.note(
-            f"No plan was found that covers testpoint {some_of(monitor.unmet)} within the other "
-            "limits. The exact method can prove whether they conflict."
+            f"No plan was found that covers testpoint {missed} within the other limits. "
+            "The exact method can prove whether they conflict."
         )
     return dataclasses.replace(
         monitor.result("optimal" if monitor.proved else ending),

@@ -3,6 +3,7 @@
 import dataclasses
 import hashlib
 import json
+from collections.abc import Iterable
 from functools import cached_property
 from typing import Any
 
@@ -74,6 +75,13 @@ class Instance:
     def testpoint_ids(self) -> tuple[str, ...]:
         return tuple(self.testpoints["id"])
 
+    def station_labels(self, ids: Iterable[str]) -> list[str]:
+        """For messages: each id, with its name where it has one."""
+        return _labels(self.stations, ids)
+
+    def testpoint_labels(self, ids: Iterable[str]) -> list[str]:
+        return _labels(self.testpoints, ids)
+
     @cached_property
     def max_erp_kw(self) -> Floats:
         return self.stations["max_erp_kw"].to_numpy()
@@ -113,6 +121,13 @@ class Instance:
     def _field_digest(self) -> str:
         blocks = np.array_split(self.field_dbuvm, 1 + self.field_dbuvm.size // 2**20)
         return _digest(*map(_digest, blocks))
+
+
+def _labels(table: pd.DataFrame, ids: Iterable[str]) -> list[str]:
+    ids = list(ids)
+    named = table[table["id"].isin(ids) & (table["name"] != "") & (table["name"] != table["id"])]
+    names = dict(zip(named["id"], named["name"], strict=True))
+    return [f"{each} “{names[each]}”" if each in names else each for each in ids]
 
 
 def _digest(*parts: str | Floats) -> str:

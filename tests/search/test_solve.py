@@ -90,6 +90,37 @@ def test_limits_that_conflict_are_named(limits, message):
         solve(random_instance(0), SolveOptions(limits=limits))
 
 
+@pytest.mark.parametrize(
+    ("limits", "message"),
+    [
+        (Limits(keep_on=["north"], keep_off=["north"]), "station north “Hill” is kept both"),
+        (Limits(keep_on=["south"], keep_off=["south"]), "station south is kept both"),
+        (Limits(locked_kw={"north": 1}, max_total_erp_kw=0.5), "(north “Hill”) need 1 kW"),
+        (
+            Limits(must_cover=["north"], keep_off=["north"]),
+            "testpoint north “Upton” must be covered, but no plan covers it with north “Hill” kept",
+        ),
+        (
+            Limits(must_cover=["north", "south"], max_total_erp_kw=0),
+            "north “Upton”, south “Downton” must be covered, but no plan covers any of them with",
+        ),
+        (
+            Limits(must_cover=["north", "south"]),
+            "north “Upton”, south “Downton” must be covered, but no plan covers them all. Ease",
+        ),
+    ],
+)
+def test_a_conflict_gives_names_beside_ids(limits, message):
+    rivals = two_rivals(own_dbuvm=60.0, other_dbuvm=49.0)
+    named = rivals.replace(
+        stations=rivals.stations.assign(name=["Hill", "south"]),
+        testpoints=rivals.testpoints.assign(name=["Upton", "Downton"]),
+    )
+    with pytest.raises(InputError) as refusal:
+        solve(named, SolveOptions(method="exact", iterations=100, limits=limits))
+    assert message in str(refusal.value)
+
+
 def test_testpoints_that_cannot_both_be_covered_are_reported():
     rivals = two_rivals(own_dbuvm=60.0, other_dbuvm=49.0)
     options = SolveOptions(iterations=10, limits=Limits(must_cover=["north", "south"]))

@@ -5,12 +5,12 @@ import dataclasses
 import numpy as np
 
 from dvbcore.arrays import Ints
-from dvbcore.errors import InputError, some_of
+from dvbcore.errors import InputError
 from dvbcore.milp.box import Box
 from dvbcore.milp.reduction import reduce
 from dvbcore.milp.tree import Tree
 from dvbcore.search.monitor import Monitor
-from dvbcore.search.pose import describe_station_limits
+from dvbcore.search.pose import must_cover_error
 from dvbcore.search.problem import Problem
 
 _NODES_FOR_EACH_PROOF = 5_000
@@ -40,15 +40,7 @@ def conflict_error(monitor: Monitor) -> InputError:
     uncapped = dataclasses.replace(problem, cap_kw=np.inf)
     if np.isfinite(problem.cap_kw) and _cannot_cover(monitor, uncapped, needed):
         problem, limits = uncapped, limits.replace(max_total_erp_kw=None)
-    others = describe_station_limits(limits)
-    names = some_of([problem.instance.testpoint_ids[t] for t in needed], 12)
-    fault = (
-        f"testpoint {names} must be covered, but no plan covers it"
-        if len(needed) == 1
-        else f"testpoints {names} must be covered, but no plan covers them all"
-    )
-    mend = f" with {others}. Ease those limits, or" if others else ". Ease the bands, or"
-    return InputError(f"limits: {fault}{mend} drop a testpoint from the list.")
+    return must_cover_error(problem.instance, limits, needed, each_alone=False)
 
 
 def _cannot_cover(monitor: Monitor, problem: Problem, needed: Ints) -> bool:
