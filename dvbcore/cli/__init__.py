@@ -15,6 +15,8 @@ def main() -> None:
         no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False
     )
     program.callback()(lambda: None)
+    # For a quick start, only the command that was asked for is imported, and each command
+    # imports its heavy modules when it runs.
     for name in [n for n in COMMANDS if n in sys.argv[1:2]] or COMMANDS:
         program.command(name)(importlib.import_module(f"dvbcore.cli.{name}").command)
     try:

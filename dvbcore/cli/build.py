@@ -1,7 +1,6 @@
 """`dvbplan build`."""
 
 import contextlib
-import sys
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Annotated, Any, Literal
@@ -9,6 +8,7 @@ from typing import Annotated, Any, Literal
 import typer
 
 from dvbcore.cli import build_flags as flags
+from dvbcore.cli.terminal import say
 from dvbcore.files.questions import Question
 from dvbcore.model.propagation import (
     Climate,
@@ -84,6 +84,7 @@ def command(
     noise_dbuvm: Annotated[float | None, _mode("In place of the mode's.")] = None,
 ) -> None:
     """Make an instance from a list of transmitters, and perhaps population and terrain."""
+    # This must come first, while the flags are the only locals.
     given = {key: value for key, value in locals().items() if value is not None}
     from dvbcore.files.atomic import check_writable
     from dvbcore.files.instances import is_zip_name, save_instance
@@ -119,7 +120,7 @@ def command(
             save_instance(built.instance, out)
     except Question as question:
         raise flags.with_flag(question) from None
-    print(*built.notes, *recipe.mode.unverified(), sep="\n", file=sys.stderr)
+    say(*built.notes, *recipe.mode.unverified())
     instance, system = built.instance, built.instance.scenario.system
     print(
         f"{out}: {len(instance.stations):,} stations with {instance.max_erp_kw.sum():,.2f} kW, and "
@@ -150,6 +151,6 @@ def _progress_bar() -> Iterator[Callable[[str, float], None]]:
             slow = (bar.tasks[0].elapsed or 0) > 3
             if slow and not console.is_terminal and (tenth := int(10 * share)) not in tenths:
                 tenths.add(tenth)
-                print(f"[{'#' * tenth:<10}] {share:4.0%} {message}", file=sys.stderr)
+                say(f"[{'#' * tenth:<10}] {share:4.0%} {message}")
 
         yield report

@@ -6,12 +6,14 @@ from typing import Annotated
 
 import typer
 
+from dvbcore.cli import inputs
 from dvbcore.cli import solve_flags as flags
+from dvbcore.cli.terminal import ProgressLines, interrupt_as_cancel
 from dvbcore.model.options import SolveOptions
 
 
 def command(
-    instance_path: flags.InstancePath,
+    instance_path: inputs.InstancePath,
     out: Annotated[Path, typer.Option(help="The plan with --target, or else the curve as CSV.")],
     target: Annotated[
         float | None, typer.Option(metavar="PERCENT", help="Find the least ERP that covers this.")
@@ -52,9 +54,9 @@ def command(
     )
     check_writable(out)
     instance = load_instance(instance_path)
-    first = None if start is None else flags.plan_for(instance, start)
-    lines = flags.ProgressLines()
-    with flags.interrupt_as_cancel() as cancelled:
+    first = inputs.plan_if_given(instance, start)
+    lines = ProgressLines()
+    with interrupt_as_cancel() as cancelled:
         if target is not None:
             found = least_power(
                 instance, target, options, start=first, on_progress=lines, cancelled=cancelled

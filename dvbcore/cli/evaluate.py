@@ -1,23 +1,22 @@
 """`dvbplan evaluate`."""
 
 import json
-import sys
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
+from dvbcore.cli import inputs
 from dvbcore.cli import solve_flags as flags
+from dvbcore.cli.terminal import say
 from dvbcore.compiled import announce_compiling
 from dvbcore.errors import some_of
 from dvbcore.model.uncertainty import Uncertainty
 
 
 def command(
-    instance_path: flags.InstancePath,
-    plan_path: Annotated[
-        Path | None, typer.Argument(metavar="[PLAN.json]", help="Full power if left out.")
-    ] = None,
+    instance_path: inputs.InstancePath,
+    plan_path: inputs.OptionalPlanPath = None,
     nominal: flags.Nominal = False,
     as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object.")] = False,
     outages: Annotated[
@@ -36,12 +35,12 @@ def command(
     instance = load_instance(instance_path)
     if nominal:
         instance = instance.with_uncertainty(Uncertainty())
-    plan = None if plan_path is None else flags.plan_for(instance, plan_path)
-    today = None if changes_from is None else flags.plan_for(instance, changes_from)
+    plan = inputs.plan_if_given(instance, plan_path)
+    today = inputs.plan_if_given(instance, changes_from)
     if plan is not None and (too_high := plan.above_maximum(instance)):
-        print(f"Warning: {some_of(too_high)} is above its maximum ERP.", file=sys.stderr)
+        say(f"Warning: {some_of(too_high)} is above its maximum ERP.")
 
-    with announce_compiling(lambda message: print(message, file=sys.stderr)):
+    with announce_compiling(say):
         coverage = evaluate(instance, plan)
         people = {
             words: float(instance.population[coverage.reason == reason].sum())

@@ -1,12 +1,13 @@
 """`dvbplan export`."""
 
-import sys
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
+from dvbcore.cli import inputs
 from dvbcore.cli import solve_flags as flags
+from dvbcore.cli.terminal import say
 from dvbcore.compiled import announce_compiling
 from dvbcore.errors import InputError
 from dvbcore.model.uncertainty import Uncertainty
@@ -26,11 +27,9 @@ _FORMAT_HELP = (
 
 
 def command(
-    instance_path: flags.InstancePath,
+    instance_path: inputs.InstancePath,
     out: Annotated[Path, typer.Option(help="The file to write, or a folder for every format.")],
-    plan_path: Annotated[
-        Path | None, typer.Argument(metavar="[PLAN.json]", help="Full power if left out.")
-    ] = None,
+    plan_path: inputs.OptionalPlanPath = None,
     file_format: Annotated[str | None, typer.Option("--format", help=_FORMAT_HELP)] = None,
     changes_from: Annotated[
         Path | None, typer.Option(metavar="TODAY.json", help="Add the changes from this plan.")
@@ -45,13 +44,13 @@ def command(
 
     targets = _targets(out, file_format)
     instance = load_instance(instance_path)
-    plan = None if plan_path is None else flags.plan_for(instance, plan_path)
-    before = None if changes_from is None else flags.plan_for(instance, changes_from)
-    with announce_compiling(lambda message: print(message, file=sys.stderr)):
+    plan = inputs.plan_if_given(instance, plan_path)
+    before = inputs.plan_if_given(instance, changes_from)
+    with announce_compiling(say):
         coverage = evaluate(instance, plan, uncertainty=Uncertainty() if nominal else None)
         for name, path in targets.items():
             if (refusal := EXPORTS[name].refusal(instance)) and len(targets) > 1:
-                print(f"{path.name} is left out. {refusal}", file=sys.stderr)
+                say(f"{path.name} is left out. {refusal}")
             elif refusal:
                 raise InputError(f"{path}: {refusal}")
             else:

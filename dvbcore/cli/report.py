@@ -5,13 +5,12 @@ from typing import Annotated
 
 import typer
 
-from dvbcore.cli import solve_flags as flags
-from dvbcore.cli import study_flags
+from dvbcore.cli import inputs
 
 
 def command(
-    instance_path: flags.InstancePath,
-    plan_paths: study_flags.PlanPaths,
+    instance_path: inputs.InstancePath,
+    plan_paths: inputs.PlanPaths,
     out: Annotated[Path, typer.Option(metavar="REPORT.html", help="Where to write it.")],
     changes_from: Annotated[
         Path | None,
@@ -34,13 +33,13 @@ def command(
 
     check_writable(out)
     instance = load_instance(instance_path)
-    plans, results = study_flags.named_plans(instance, plan_paths)
+    plans, results = inputs.named_plans(instance, plan_paths)
     kinds = {folder: study_kind(folder) for folder in study or ()}
     contents = Contents(
         instance,
         plans,
         results,
-        today=None if changes_from is None else flags.plan_for(instance, changes_from),
+        today=inputs.plan_if_given(instance, changes_from),
         sweeps=[open_sweep(instance, x) for x, kind in kinds.items() if kind == "sweep"],
         stresses=[open_stress(instance, x) for x, kind in kinds.items() if kind == "stress"],
         title=title,

@@ -8,7 +8,9 @@ from typing import Annotated, Literal
 
 import typer
 
+from dvbcore.cli import inputs
 from dvbcore.cli import solve_flags as flags
+from dvbcore.cli.terminal import ProgressLines, interrupt_as_cancel, say
 from dvbcore.compiled import announce_compiling
 from dvbcore.model.options import ExactSettings, MatheuristicSettings, SolveOptions
 from dvbcore.model.result import STATUS_WORDS
@@ -20,7 +22,7 @@ _MOST_SHARE_FOR_START_UP = 0.25
 
 
 def command(
-    instance_path: flags.InstancePath,
+    instance_path: inputs.InstancePath,
     out: Annotated[Path, typer.Option(metavar="PLAN.json", help="Where to write the plan.")],
     method: flags.MethodFlag = "fast",
     time_limit: Annotated[
@@ -84,12 +86,13 @@ def command(
     )
     check_writable(out)
     instance = load_instance(instance_path)
-    first = None if start is None else flags.plan_for(instance, start)
-    search = _less_start_up(options)
-    with flags.interrupt_as_cancel() as cancelled:
+    first = inputs.plan_if_given(instance, start)
+    shortened = _less_start_up(options)
+    with interrupt_as_cancel() as cancelled:
         result = solve(
-            instance, search, start=first, on_progress=flags.ProgressLines(), cancelled=cancelled
+            instance, shortened, start=first, on_progress=ProgressLines(), cancelled=cancelled
         )
+    # The plan records the time limit that was asked for.
     result = dataclasses.replace(result, options=options)
     save_plan(result, out)
     full_power = evaluate(instance, uncertainty=result.uncertainty)
@@ -112,11 +115,11 @@ def _less_start_up(options: SolveOptions) -> SolveOptions:
 
     compiled: list[str] = []
 
-    def say(message: str) -> None:
+    def on_compiling(message: str) -> None:
         compiled.append(message)
-        print(message, file=sys.stderr)
+        say(message)
 
-    with announce_compiling(say):
+    with announce_compiling(on_compiling):
         warmed_up(options)
     if compiled or options.iterations is not None:
         return options

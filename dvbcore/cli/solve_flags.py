@@ -1,23 +1,13 @@
-"""Flags and progress lines that the solving commands share."""
+"""Flags that the solving commands share."""
 
-import signal
-import sys
-import threading
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from dvbcore.errors import InputError
-from dvbcore.files.plans import load_plan
-from dvbcore.model.instance import Instance
 from dvbcore.model.options import DelayRange, Limits, Method
-from dvbcore.model.plan import Plan
-from dvbcore.model.result import Progress
 
-InstancePath = Annotated[Path, typer.Argument(metavar="INSTANCE", help="A folder or a zip.")]
 MethodFlag = Annotated[Method, typer.Option(help="How to search.")]
 Iterations = Annotated[
     int | None, typer.Option(help="Stop after this many. With a seed, the run repeats exactly.")
@@ -79,43 +69,3 @@ def limits_from(
         max_total_erp_kw=max_total_erp_kw,
         must_cover=tuple(must_cover or ()),
     )
-
-
-def plan_for(instance: Instance, path: Path) -> Plan:
-    """A plan file, checked against the instance."""
-    plan = load_plan(path)
-    try:
-        return plan.aligned(instance)
-    except InputError as error:
-        raise error.within(str(path)) from None
-
-
-class ProgressLines:
-    """Prints a line to standard error whenever there is something new to say."""
-
-    def __init__(self) -> None:
-        self._last = ""
-
-    def __call__(self, progress: Progress) -> None:
-        line, best = progress.message, progress.best
-        if best is not None:
-            line = f"{best.coverage_percent:6.2f} % (at most {best.bound_percent:.2f} %)  {line}"
-        if line != self._last:
-            self._last = line
-            print(line if best is None else f"{best.seconds:6.1f} s  {line}", file=sys.stderr)
-
-
-@contextmanager
-def interrupt_as_cancel() -> Iterator[Callable[[], bool]]:
-    """The first Ctrl-C ends the search and keeps its best plan; a second one stops at once."""
-    pressed = threading.Event()
-
-    def on_interrupt(*_: object) -> None:
-        pressed.set()
-        signal.signal(signal.SIGINT, before)
-
-    before = signal.signal(signal.SIGINT, on_interrupt)
-    try:
-        yield pressed.is_set
-    finally:
-        signal.signal(signal.SIGINT, before)

@@ -7,17 +7,17 @@ from typing import Annotated
 
 import typer
 
+from dvbcore.cli import inputs, study_flags
 from dvbcore.cli import solve_flags as flags
-from dvbcore.cli import study_flags
-from dvbcore.cli.study_flags import say
+from dvbcore.cli.terminal import INTERRUPTED, interrupt_as_cancel, say
 from dvbcore.errors import InputError
 
 _PANEL = "Fading (one of these; 5.5 dB log-normal unless set)"
 
 
 def command(
-    instance_path: flags.InstancePath,
-    plan_paths: study_flags.PlanPaths,
+    instance_path: inputs.InstancePath,
+    plan_paths: inputs.PlanPaths,
     sigma_db: Annotated[
         float | None,
         typer.Option(metavar="DB", help="Log-normal, with this spread.", rich_help_panel=_PANEL),
@@ -61,24 +61,18 @@ def command(
         fading = Fading.within(instance.uncertainty)
     else:
         fading = Fading.log_normal(PLANNING_SIGMA_DB if sigma_db is None else sigma_db)
-    tested = entrants(instance, *study_flags.named_plans(instance, plan_paths))
+    tested = entrants(instance, *inputs.named_plans(instance, plan_paths))
     request = StressRequest(entrants=tested, fading=fading, draws=draws, seed=seed)
 
     def report(so_far: Stress) -> None:
         say(f"{so_far.draws:,} of {draws:,} draws done")
 
-    with flags.interrupt_as_cancel() as cancelled, announce_compiling(say):
+    with interrupt_as_cancel() as cancelled, announce_compiling(say):
         stress = run_stress(instance, request, Running(study, scheduler, cores, cancelled), report)
     if not stress.complete:
-        say(
-            "Stopped. "
-            + (
-                "Give the same command to resume."
-                if study
-                else "With --study, it could be resumed."
-            )
-        )
-        sys.exit(study_flags.INTERRUPTED)
+        hint = "Give the same command to resume." if study else "With --study, it could be resumed."
+        say(f"Stopped. {hint}")
+        sys.exit(INTERRUPTED)
     if as_json:
         summaries = [outcome.summary() for outcome in stress.outcomes]
         print(json.dumps({**summaries[0], "draws": draws, "seed": seed, "plans": summaries}))

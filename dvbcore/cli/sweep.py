@@ -7,9 +7,9 @@ from typing import Annotated
 
 import typer
 
+from dvbcore.cli import inputs, study_flags
 from dvbcore.cli import solve_flags as flags
-from dvbcore.cli import study_flags
-from dvbcore.cli.study_flags import say
+from dvbcore.cli.terminal import INTERRUPTED, interrupt_as_cancel, say
 from dvbcore.errors import InputError
 from dvbcore.model.instance import Instance
 from dvbcore.model.options import SolveOptions
@@ -21,7 +21,7 @@ def _values(explanation: str) -> object:
 
 
 def command(
-    instance_path: flags.InstancePath,
+    instance_path: inputs.InstancePath,
     out: Annotated[Path, typer.Option(metavar="TABLE.csv", help="A row for each level.")],
     gamma: Annotated[str | None, _values("How many signals fade at once.")] = None,
     deviation: Annotated[str | None, _values("By how much, in the scenario's unit.")] = None,
@@ -98,8 +98,9 @@ def command(
             standard=standard, bandwidth_mhz=bandwidth_mhz, fft=fft, guard="1/8", modulation="QPSK"
         )
         swept = system_levels(instance, thresholds, guards, family)
-    first = None if start is None else StoredPlan.of(instance, flags.plan_for(instance, start))
-    request = SweepRequest(levels=tuple(swept), options=options, start=first)
+    first = inputs.plan_if_given(instance, start)
+    stored = None if first is None else StoredPlan.of(instance, first)
+    request = SweepRequest(levels=tuple(swept), options=options, start=stored)
     # Beside the table, unless that is a device such as /dev/stdout.
     beside = Path() if out.exists() and not out.is_file() else out.parent
     folder = study or beside / f"unfinished-sweep-{token_of(instance, request)[:8]}"
@@ -107,17 +108,18 @@ def command(
     def report(so_far: Sweep) -> None:
         say(f"{len(so_far.runs)} of {len(so_far.levels)} levels done")
 
-    with flags.interrupt_as_cancel() as cancelled, announce_compiling(say):
+    with interrupt_as_cancel() as cancelled, announce_compiling(say):
         sweep = run_sweep(instance, request, Running(folder, scheduler, cores, cancelled), report)
     if not sweep.complete:
         say(f"Stopped. Give the same command to resume; finished runs are in {folder}.")
-        sys.exit(study_flags.INTERRUPTED)
+        sys.exit(INTERRUPTED)
     if sweep.results:
         write_atomically(out, sweep.table.to_csv(index=False))
         if cross is not None:
             write_atomically(cross, sweep.cross_table.to_csv())
-        for row, level in enumerate(sweep.results if plans else (), 1):
-            save_plan(sweep.result(level), Path(plans or "", f"row-{row}.json"))
+        if plans is not None:
+            for row, level in enumerate(sweep.results, 1):
+                save_plan(sweep.result(level), plans / f"row-{row}.json")
         print(
             sweep.cross_table.to_string(float_format="{:.2f}".format),
             sweep_finding(sweep),

@@ -1,0 +1,48 @@
+"""What commands say on standard error as they go, and how they take Ctrl-C."""
+
+import signal
+import sys
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+from dvbcore.model.result import Progress
+
+# What a shell reports for a command that Ctrl-C ended.
+INTERRUPTED = 130
+
+
+def say(*lines: str) -> None:
+    for line in lines:
+        print(line, file=sys.stderr)
+
+
+class ProgressLines:
+    """Prints a line to standard error whenever there is something new to say."""
+
+    def __init__(self) -> None:
+        self._last = ""
+
+    def __call__(self, progress: Progress) -> None:
+        line, best = progress.message, progress.best
+        if best is not None:
+            line = f"{best.coverage_percent:6.2f} % (at most {best.bound_percent:.2f} %)  {line}"
+        if line != self._last:
+            self._last = line
+            say(line if best is None else f"{best.seconds:6.1f} s  {line}")
+
+
+@contextmanager
+def interrupt_as_cancel() -> Iterator[Callable[[], bool]]:
+    """The first Ctrl-C ends the search and keeps its best plan; a second one stops at once."""
+    pressed = threading.Event()
+
+    def on_interrupt(*_: object) -> None:
+        pressed.set()
+        signal.signal(signal.SIGINT, before)
+
+    before = signal.signal(signal.SIGINT, on_interrupt)
+    try:
+        yield pressed.is_set
+    finally:
+        signal.signal(signal.SIGINT, before)
