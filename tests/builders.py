@@ -46,6 +46,17 @@ def random_instance(
     return Instance(scenario, sites, points, field)
 
 
+def two_rivals(own_dbuvm, other_dbuvm):
+    """Two towns with a station each, too far apart to share a window."""
+    places = pd.DataFrame({"id": ["north", "south"], "lat": [1.0, 0.0], "lon": 0.0})
+    return Instance(
+        Scenario(system=System(threshold_db=20, guard_us=112, noise_dbuvm=30)),
+        places.assign(max_erp_kw=1.0),
+        places.assign(population=[2, 1]),
+        np.array([[own_dbuvm, other_dbuvm], [other_dbuvm, own_dbuvm]]),
+    )
+
+
 def random_uncertainty(seed, stations):
     """Any mix of adverse and beneficial bands, in either unit, that `stations` signals can fill."""
     rng = np.random.default_rng(seed)

@@ -15,7 +15,7 @@ from dvbcore.search.pose import pose
 from dvbcore.solving import solve
 
 # "Least" is proved to within this share of the total ERP, which is clear of solver tolerances.
-PROOF_MARGIN = 1e-4
+_PROOF_MARGIN = 1e-4
 _PERCENT_TOLERANCE = 1e-9
 _FIRST_SOLVE_SHARE = 0.2
 _CAPS_PLANNED = 10
@@ -44,10 +44,13 @@ class LeastPower:
                 f"{self.target_percent:g} %. {proof} no plan does so with less."
             )
         verdict = "The target is proved" if self.proved else "The target is not proved"
+        wanted, nearest = f"{self.target_percent:g} %", f"{found} with {power}"
+        if self.result.unmet:
+            wanted += " and every place that must be covered"
+            nearest += f", and misses {len(self.result.unmet):,} of those places"
         return (
-            f"No plan was found that covers {self.target_percent:g} %. The nearest covers {found} "
-            f"with {power}. {verdict} out of reach: no plan can cover more than "
-            f"{self.result.bound_percent:.2f} %."
+            f"No plan was found that covers {wanted}. The nearest covers {nearest}. {verdict} out "
+            f"of reach: no plan can cover more than {self.result.bound_percent:.2f} %."
         )
 
 
@@ -65,7 +68,7 @@ def least_power(
     The time limit is for the whole question, and an iteration limit for each solve.
     """
     if not 0 < target_percent <= 100:
-        raise InputError(f"target: {target_percent:g} % is no share. Give one from 0 to 100.")
+        raise InputError(f"target: {target_percent:g} % cannot be used. Give over 0, up to 100.")
     search = _CapSearch(instance, options or SolveOptions(), on_progress, cancelled)
 
     def reaches(result: Result) -> bool:
@@ -81,9 +84,10 @@ def least_power(
     if not reaches(best):
         return LeastPower(target_percent, best, reached=False, proved=rules_out(best))
 
-    failed_kw = proved_kw = search.floor_kw * (1 - PROOF_MARGIN / 2)
+    # The highest caps under which a search has missed the target, and has proved it out of reach.
+    failed_kw = proved_kw = search.floor_kw * (1 - _PROOF_MARGIN / 2)
     for tried in range(_MOST_CAPS):
-        just_under_kw = best.plan.total_erp_kw * (1 - PROOF_MARGIN)
+        just_under_kw = best.plan.total_erp_kw * (1 - _PROOF_MARGIN)
         if proved_kw >= just_under_kw or not search.may_go_on():
             break
         closing = failed_kw > 0.97 * just_under_kw
@@ -92,7 +96,7 @@ def least_power(
         result = search.capped(cap_kw, best.plan, 1 / max(2, _CAPS_PLANNED - tried))
         if result is not None and reaches(result):
             best = result
-            if result.plan.total_erp_kw <= failed_kw:
+            if result.plan.total_erp_kw <= failed_kw:  # That failure was the search's own.
                 failed_kw = max(proved_kw, 0.8 * result.plan.total_erp_kw)
             continue
         failed_kw = max(failed_kw, cap_kw)
@@ -100,7 +104,7 @@ def least_power(
             proved_kw = max(proved_kw, cap_kw)
         elif closing and search.options.time_limit is None:
             break
-    proved = proved_kw >= best.plan.total_erp_kw * (1 - PROOF_MARGIN)
+    proved = proved_kw >= best.plan.total_erp_kw * (1 - _PROOF_MARGIN)
     return LeastPower(target_percent, best, reached=True, proved=proved)
 
 
@@ -176,11 +180,9 @@ class _CapSearch:
             return None
 
     def _solve(self, options: SolveOptions, start: Plan | None, share: float | None) -> Result:
-        timed = share is not None and np.isfinite(self._left)
-        options = options.replace(
-            time_limit=self._left * share if share and timed else options.time_limit,
-            seed=(options.seed + self._solves) % 2**63,
-        )
+        options = options.replace(seed=(options.seed + self._solves) % 2**63)
+        if share is not None and np.isfinite(self._left):
+            options = options.replace(time_limit=self._left * share)
         result = solve(
             self.instance,
             options,

@@ -8,7 +8,7 @@ import typer
 
 from dvbcore.cli import inputs
 from dvbcore.cli import solve_flags as flags
-from dvbcore.cli.terminal import ProgressLines, interrupt_as_cancel
+from dvbcore.cli.terminal import ProgressLines, interrupt_as_cancel, say
 from dvbcore.model.options import SolveOptions
 
 
@@ -71,3 +71,6 @@ def command(
     table = "".join(["total_erp_kw,coverage_percent,status\n", *rows])
     write_atomically(out, table.encode())
     print(table, end="")
+    if any(point.unmet for point in curve):
+        say("No plan was found that covers every --must-cover testpoint.")
+        sys.exit(1)

@@ -3,7 +3,7 @@ import pytest
 
 from dvbcore import Limits, SolveOptions, Uncertainty
 from dvbcore.analysis.energy import energy_curve, least_power
-from tests.builders import best_by_enumeration, every_plan, random_instance
+from tests.builders import best_by_enumeration, every_plan, random_instance, two_rivals
 
 OPTIONS = {
     "fast": SolveOptions(iterations=30),
@@ -34,6 +34,14 @@ def test_a_target_out_of_reach_says_how_near_and_whether_that_is_proved(method, 
     found = least_power(instance, optimum + 0.01, OPTIONS[method])
     assert (found.reached, found.proved) == (False, proved)
     assert f"nearest covers {optimum:.2f} %" in found.describe()
+
+
+def test_a_target_missed_only_for_a_place_that_must_be_covered_says_so():
+    options = OPTIONS["fast"].replace(limits=Limits(must_cover=["north", "south"]))
+    found = least_power(two_rivals(own_dbuvm=60.0, other_dbuvm=49.0), 50, options)
+    assert not found.reached
+    assert "50 % and every place that must be covered. The nearest covers 66.67" in found.describe()
+    assert "misses 1 of those places" in found.describe()
 
 
 def test_the_curve_rises_and_each_point_is_the_best_for_its_power():

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from dvbcore import Plan, Uncertainty, evaluate, load_plan, save_instance, save_plan
-from tests.builders import ROOT, crowded_instance, run_cli
+from tests.builders import ROOT, crowded_instance, run_cli, two_rivals
 
 NETWORK = crowded_instance(0, 8, 60)
 
@@ -87,3 +87,13 @@ def test_energy_answers_a_target_and_draws_a_curve(folder):
     curve = pd.read_csv(folder / "c.csv")
     assert len(curve) > 1 and curve["coverage_percent"].is_monotonic_increasing
     assert least.total_erp_kw < curve["total_erp_kw"].max()
+
+
+@pytest.mark.parametrize("command", ["solve", "energy", "energy --target 50"])
+def test_missing_a_place_that_must_be_covered_exits_1(tmp_path, command):
+    save_instance(two_rivals(own_dbuvm=60.0, other_dbuvm=49.0), tmp_path / "net.zip")
+    line = f"{command} net.zip --iterations 5 --must-cover north --must-cover south --out answer"
+    done = run_cli(*line.split(), cwd=tmp_path)
+    assert done.returncode == 1
+    assert "No plan was found that covers" in done.stdout + done.stderr
+    assert (tmp_path / "answer").exists()

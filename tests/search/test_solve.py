@@ -1,25 +1,12 @@
 """What the front door promises, whatever the method."""
 
 import numpy as np
-import pandas as pd
 import pytest
 
-from dvbcore import InputError, Instance, Limits, Plan, SolveOptions, Uncertainty, evaluate, solve
-from dvbcore.model.scenario import Scenario, System
-from tests.builders import crowded_instance, random_instance
+from dvbcore import InputError, Limits, Plan, SolveOptions, Uncertainty, evaluate, solve
+from tests.builders import crowded_instance, random_instance, two_rivals
 
 METHODS = ["fast", "matheuristic", "exact"]
-
-
-def two_rivals(own_dbuvm, other_dbuvm):
-    """Two towns with a station each, too far apart to share a window."""
-    places = pd.DataFrame({"id": ["north", "south"], "lat": [1.0, 0.0], "lon": 0.0})
-    return Instance(
-        Scenario(system=System(threshold_db=20, guard_us=112, noise_dbuvm=30)),
-        places.assign(max_erp_kw=1.0),
-        places.assign(population=[2, 1]),
-        np.array([[own_dbuvm, other_dbuvm], [other_dbuvm, own_dbuvm]]),
-    )
 
 
 @pytest.fixture(scope="module")
