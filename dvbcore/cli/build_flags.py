@@ -13,26 +13,26 @@ from dvbcore.files.questions import Question
 _PANEL = "Reading a table (write population: or predictions: before a value to mean that table)"
 
 
-def _per_table(metavar: str, text: str) -> Any:
+def per_table(metavar: str, text: str) -> Any:
     return typer.Option(metavar=metavar, help=text, rich_help_panel=_PANEL, show_default=False)
 
 
 Many = list[str] | None
-Column = Annotated[Many, _per_table("FIELD=HEADER", "Correct a guess; no HEADER means none.")]
-Filter = Annotated[Many, _per_table("HEADER=VALUE", "Keep only these rows. Repeat for more values.")]
-Crs = Annotated[Many, _per_table("CODE", "The EPSG code of projected coordinates.")]
-Sheet = Annotated[Many, _per_table("NAME", "The sheet of a workbook.")]
-Encoding = Annotated[Many, _per_table("NAME", "The text's encoding, such as cp1250.")]
-Decimal = Annotated[Many, _per_table("point|comma", "The decimal mark.")]
-Swap = Annotated[Many, _per_table("yes|no", "Whether latitude and longitude are swapped.")]
-LetterO = Annotated[Many, _per_table("east|west", "What O means after a longitude.")]
-BadRows = Annotated[Many, _per_table("skip", "Leave out rows that cannot be read.")]
-ErpUnit = Annotated[Many, _per_table("kW|W|dBW|dBm", "The unit of ERP, where the file names none.")]
+Column = Annotated[Many, per_table("FIELD=HEADER", "Correct a guess; no HEADER means none.")]
+Filter = Annotated[Many, per_table("HEADER=VALUE", "Keep only these rows. Repeat for more values.")]
+Crs = Annotated[Many, per_table("CODE", "The EPSG code of projected coordinates.")]
+Sheet = Annotated[Many, per_table("NAME", "The sheet of a workbook.")]
+Encoding = Annotated[Many, per_table("NAME", "The text's encoding, such as cp1250.")]
+Decimal = Annotated[Many, per_table("point|comma", "The decimal mark.")]
+Swap = Annotated[Many, per_table("yes|no", "Whether latitude and longitude are swapped.")]
+LetterO = Annotated[Many, per_table("east|west", "What O means after a longitude.")]
+BadRows = Annotated[Many, per_table("skip", "Leave out rows that cannot be read.")]
+ErpUnit = Annotated[Many, per_table("kW|W|dBW|dBm", "The unit of ERP, where the file names none.")]
 Pattern = Annotated[
-    Many, _per_table("KIND", "By azimuth: attenuation, gain, relative-field, erp or ignore.")
+    Many, per_table("KIND", "By azimuth: attenuation, gain, relative-field, erp or ignore.")
 ]
-PatternFrom = Annotated[Many, _per_table("HEADER", "The first column of the pattern to use.")]
-Values = Annotated[Many, _per_table("KIND", "Predictions: field, field-at-max-erp, loss or linear.")]
+PatternFrom = Annotated[Many, per_table("HEADER", "The first column of the pattern to use.")]
+Values = Annotated[Many, per_table("KIND", "Predictions: field, field-at-max-erp, loss or linear.")]
 
 
 def readings(files: Mapping[str, Path], flags: Mapping[str, Many]) -> dict[str, Any]:
