@@ -37,7 +37,8 @@ def solve(
     """Choose the powers that cover the most people, and among those the least power.
 
     The search begins at `start`, or else at full power. `cancelled` is polled as it goes, and a
-    run that stops early returns its best plan. Compiling does not count against the time limit.
+    run that stops early returns its best plan. It is first polled once the start plan is judged,
+    because a result needs a coverage. Compiling does not count against the time limit.
     """
     options = options or SolveOptions()
     report = on_progress or (lambda progress: None)

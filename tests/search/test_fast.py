@@ -4,6 +4,8 @@ import numpy as np
 import pytest
 
 from dvbcore import DelayRange, Limits, Plan, SolveOptions, Uncertainty, evaluate, solve
+from dvbcore.search.fast.guide import guide_for
+from dvbcore.search.pose import pose
 from tests.builders import (
     best_by_enumeration,
     crowded_instance,
@@ -95,6 +97,12 @@ def test_it_honours_limits_and_reaches_their_optimum(seed):
     assert (erp_kw[0], erp_kw[1] > 0, erp_kw[2], erp_kw.sum() <= 3) == (0.3, True, 0, True)
     assert not result.unmet
     assert result.coverage_percent == pytest.approx(best_by_enumeration(instance, limits))
+
+
+@pytest.mark.parametrize("steps_done", range(3))
+def test_making_the_guide_stops_before_or_after_any_of_its_steps(network, steps_done):
+    polls = itertools.count()
+    assert guide_for(pose(network, BRIEF), lambda: next(polls) >= steps_done) is None
 
 
 def test_it_never_ends_below_its_start(network):

@@ -124,5 +124,7 @@ def guide_for(problem: Problem, interrupted: Callable[[], bool]) -> Guide | None
     counts, station, gain, travel_us = map(np.concatenate, zip(*parts, strict=True))
     start, no_windows = offsets(counts), np.zeros(0, np.uint16)
     links = Links(start, station.astype(np.uint16), gain, start, no_windows, no_windows)
+    if interrupted():
+        return None
     layout = lay_out(links, timing_from(instance, travel_us), problem.delay_us)
-    return Guide(problem, layout, problem.weight * wanted)
+    return None if interrupted() else Guide(problem, layout, problem.weight * wanted)
