@@ -106,7 +106,7 @@ def distances_km(rows: pd.DataFrame, columns: pd.DataFrame) -> Floats:
 def region_cells(sample: Sample, towns: pd.DataFrame) -> pd.DataFrame:
     """The largest block of cells on land whose nearest town is in the region, named after it."""
     lat, lon = towns["lat"].to_numpy(), towns["lon"].to_numpy()
-    grid = Grid.round_places(lat, lon, sample.cell_km)
+    grid = Grid.around(lat, lon, sample.cell_km)
     rows, columns = (np.arange(n.min() - 3, n.max() + 4) for n in grid.cell_of(lat, lon))
     cells = grid.testpoints(pd.Series(0.0, pd.MultiIndex.from_product([rows, columns])))
     around = world_towns()

@@ -6,7 +6,6 @@ Cells stay text; `dvbcore.files.numbers` turns a column into numbers.
 import dataclasses
 import itertools
 from collections.abc import Iterable, Iterator
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -17,7 +16,7 @@ from dvbcore.errors import InputError, some_of
 from dvbcore.files import layout, sheets
 from dvbcore.files.delimited import delimited_rows
 from dvbcore.files.layout import Header, Recogniser, Row
-from dvbcore.files.text import CODE_PAGES, decode, read_file, words
+from dvbcore.files.text import CODE_PAGES, decode, words
 
 SUFFIXES = ("csv", "tsv", "txt", "xlsx", "xlsm", "xls", "ods", "geojson", "json")
 _CELLS_PER_BLOCK = 500_000
@@ -37,7 +36,6 @@ class Table:
     cells: pd.DataFrame
     typed: pd.DataFrame | None = None
     notes: tuple[str, ...] = ()
-    sheet: str = ""
     sheets: tuple[str, ...] = ()
     separator: str = ""
     code_page: str = ""
@@ -66,10 +64,6 @@ class Table:
         if name in self.cells:
             return name
         return next((each for each in self.headers if words(each) == words(name)), None)
-
-
-def load_table(path: str | Path, *, recognise: Recogniser | None = None) -> Table:
-    return read_table(read_file(path), Path(path).name, recognise=recognise)
 
 
 def read_table(
@@ -121,7 +115,7 @@ def _from_workbook(
             f"{table.name}: an error or an uncalculated formula was read as empty in "
             f"{some_of(valueless)}. Recalculate the workbook and save it, if those matter.",
         )
-    return dataclasses.replace(table, sheet=sheet, sheets=tuple(book), notes=notes), book[sheet]
+    return dataclasses.replace(table, sheets=tuple(book), notes=notes), book[sheet]
 
 
 def _from_text(table: Table, data: bytes, encoding: str | None) -> tuple[Table, Iterable[Row]]:

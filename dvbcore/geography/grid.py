@@ -21,7 +21,7 @@ class Grid:
     origin: tuple[float, float] = (0.0, 0.0)
 
     @classmethod
-    def round_places(cls, lat: Floats, lon: Floats, cell_km: float) -> "Grid":
+    def around(cls, lat: Floats, lon: Floats, cell_km: float) -> "Grid":
         """An equal-area grid that faces north in the middle of some places."""
         mid_lat, mid_lon = middle(lat, lon)
         centre = {"lat_0": round(mid_lat, 2), "lon_0": round(mid_lon, 2)}

@@ -65,7 +65,7 @@ def from_places(
     if cell_km is None:
         capacity.TESTPOINTS.check(int(near.sum()))
         return Population(places[near].reset_index(drop=True), None, tuple(notes))
-    grid = Grid.round_places(area.lat, area.lon, _checked(cell_km))
+    grid = Grid.around(area.lat, area.lon, _checked(cell_km))
     return _cells(grid, grid.gather(lat[near], lon[near], people[near]), notes)
 
 
@@ -77,7 +77,7 @@ def from_towns(
     towns = towns[area.holds(towns["lat"].to_numpy(), towns["lon"].to_numpy())]
     _check_somebody(towns["population"].sum(), area)
     cell_km = _usual_cell_km(area, 1.0) if cell_km is None else _checked(cell_km)
-    grid = Grid.round_places(area.lat, area.lon, cell_km)
+    grid = Grid.around(area.lat, area.lon, cell_km)
     gathered = grid.gather(*_spread(towns, cell_km))
     gathered[:] = whole_people(gathered.to_numpy())
     return _cells(grid, gathered, [TOWNS_ARE_ROUGH])
@@ -94,7 +94,7 @@ def from_raster(
     area = Area(stations, reach_km)
     cell_km = None if cell_km is None else _checked(cell_km)
     with open_raster(Path(path)) as raster:
-        window = raster.window_round(*raster.pixels_at(*area.rim()))
+        window = raster.window_around(*raster.pixels_at(*area.rim()))
         pixel_km = max(raster.pixel_km(window))
         cell_km = cell_km or _usual_cell_km(area, 0.99 * pixel_km)
         grid, parts = _grid_for(raster, window, area, cell_km)
@@ -139,7 +139,7 @@ def _check_somebody(people: float, area: Area) -> None:
 
 def _usual_cell_km(area: Area, least_km: float) -> float:
     """A round size that cuts the area into a few thousand cells."""
-    coarse = Grid.round_places(area.lat, area.lon, area.reach_km)
+    coarse = Grid.around(area.lat, area.lon, area.reach_km)
     rows, columns = coarse.cell_of(*area.rim())
     # The rim's squares overshoot the area, by about half for a lone station.
     area_km2 = len(set(zip(rows, columns, strict=True))) * area.reach_km**2 / 1.5
@@ -175,7 +175,7 @@ def _grid_for(raster: Raster, window: Window, area: Area, cell_km: float) -> tup
             if np.isclose(parts * cell_km / side_km, round(parts * cell_km / side_km)):
                 return grid, parts
     else:
-        grid = Grid.round_places(area.lat, area.lon, cell_km)
+        grid = Grid.around(area.lat, area.lon, cell_km)
     return grid, int(min(np.ceil(4 * max(pixel_km) / cell_km), _MOST_PARTS_OF_A_SIDE))
 
 

@@ -71,7 +71,7 @@ class Raster:
         """Latitude and longitude."""
         return to_degrees(self.crs, *_mapped(self.transform, column, row))
 
-    def window_round(self, column: Floats, row: Floats) -> Window:
+    def window_around(self, column: Floats, row: Floats) -> Window:
         """The least window that holds these pixels, as far as they lie on the raster."""
         spans = []
         for values, size in ((column, self._dataset.width), (row, self._dataset.height)):
@@ -107,10 +107,6 @@ class Raster:
             yield top, np.where(np.isfinite(values), values, np.nan)
 
 
-def is_tiff(start_of_file: bytes) -> bool:
-    return start_of_file.startswith(_TIFF_SIGNATURES)
-
-
 @contextmanager
 def open_raster(path: Path) -> Iterator[Raster]:
     """Any problem, in opening or within the block, is an `InputError` that names the file."""
@@ -142,7 +138,7 @@ def _check_is_tiff(path: Path) -> None:
             start = file.read(4)
     except OSError as error:
         raise InputError(f"it cannot be read ({error.strerror}). Check the path.") from None
-    if not is_tiff(start):
+    if start not in _TIFF_SIGNATURES:
         raise InputError("this is not a GeoTIFF. Convert it, with gdal_translate or QGIS.")
 
 

@@ -46,7 +46,7 @@ def load_terrain(path: Path, lat: Floats, lon: Floats) -> Terrain:
     nodes, (west, south), spacing = _lattice(directions)
     with open_raster(path) as raster:
         columns, rows = raster.pixels_at(*lat_lon(nodes @ frame))
-        window = raster.window_round(columns, rows)
+        window = raster.window_around(columns, rows)
         _check_unbroken(columns, window)
         heights = _read_heights(raster, window)
         ground_m = _heights_at(heights, window, *raster.pixels_at(lat, lon))

@@ -89,7 +89,7 @@ def is_raster(name: str) -> bool:
     return Path(name).suffix.lower().lstrip(".") in RASTER_SUFFIXES
 
 
-def places_in_area(
+def _places_in_area(
     places: pd.DataFrame, stations: pd.DataFrame, recipe: Recipe, *, keep_all: bool
 ) -> Population:
     """With no reach set, a table that lies mostly near the stations is itself the area."""
@@ -140,7 +140,7 @@ def _population(inputs: Inputs, recipe: Recipe, stations: pd.DataFrame) -> Popul
         table = open_table(_source(inputs.population), "population", recipe.population)
         places, summary, notes = read_places(table, recipe.population)
     try:
-        people = places_in_area(places, stations, recipe, keep_all=bool(inputs.predictions))
+        people = _places_in_area(places, stations, recipe, keep_all=bool(inputs.predictions))
     except InputError as error:
         raise error.within(table.name) from None
     return Population(people.testpoints, people.cell_km, (summary, *notes, *people.notes))

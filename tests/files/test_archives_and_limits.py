@@ -17,13 +17,14 @@ import resource, sys
 import psutil, python_calamine
 from dvbcore.errors import InputError
 from dvbcore.files.instances import load_instance
-from dvbcore.files.tables import load_table
+from dvbcore.files.tables import read_table
+from dvbcore.files.text import read_file
 load_instance(sys.argv[1])
 cap = psutil.Process().memory_info().vms + 500_000_000
 resource.setrlimit(resource.RLIMIT_AS, (cap, cap))
 for path in sys.argv[2:]:
     try:
-        (load_instance if path.endswith(".zip") else load_table)(path)
+        load_instance(path) if path.endswith(".zip") else read_table(read_file(path), path)
     except InputError as error:
         print(error)
 """

@@ -30,7 +30,7 @@ def test_a_turned_grid_gets_its_true_corners_and_shares_them():
 
 
 def test_a_lone_cell_faces_north_even_on_the_date_line():
-    grid = Grid.round_places(np.array([-17.0]), np.array([179.96]), 10.0)
+    grid = Grid.around(np.array([-17.0]), np.array([179.96]), 10.0)
     (corners,) = cell_corners(instance_on(grid, [(0, 0)]))
     assert np.ptp(corners, axis=0) == pytest.approx([0.094, 0.09], abs=1e-3)
 

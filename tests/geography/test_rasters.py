@@ -119,6 +119,6 @@ def test_only_the_part_that_is_needed_counts_against_the_limit(tmp_path):
     where = {"crs": "EPSG:4326", "transform": rasterio.Affine(1e-4, 0, 5, 0, -1e-4, 50)}
     rasterio.open(tmp_path / "huge.tif", "w", **size, **tiles, **where).close()
     with open_raster(tmp_path / "huge.tif") as raster:
-        assert raster.window_round(np.array([10.0, 20]), np.array([10.0, 20])).width == 15
+        assert raster.window_around(np.array([10.0, 20]), np.array([10.0, 20])).width == 15
         with pytest.raises(InputError, match="10,000,000,000 raster pixels is over the limit"):
-            raster.window_round(np.array([0, 1e5]), np.array([0, 1e5]))
+            raster.window_around(np.array([0, 1e5]), np.array([0, 1e5]))
