@@ -4,10 +4,9 @@ A plain file is read in blocks, straight into the array. Any other goes through 
 reader, which also names whatever is wrong.
 """
 
-import contextlib
 import csv
 import itertools
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import IO
 
 import numpy as np
@@ -18,58 +17,39 @@ import pyarrow.csv
 from dvbcore import capacity
 from dvbcore.arrays import Floats
 from dvbcore.errors import InputError, some_of
-from dvbcore.files.instance_tables import csv_lines, id_problems, read_our_table
+from dvbcore.files.instance_files import FIELDS, InstanceFiles
+from dvbcore.files.instance_tables import csv_lines, id_problems
 from dvbcore.files.numbers import column_numbers
 from dvbcore.files.tables import Table
 from dvbcore.files.text import tidy, words
 from dvbcore.model.checks import FIELD_RANGE_DBUVM
 from dvbcore.model.instance import Instance
 
-Opener = Callable[[], contextlib.AbstractContextManager[IO[bytes]]]
-
 KEY = "testpoint"
 _BLOCK_BYTES = 8_000_000
 _LINKS_PER_BLOCK = 2_000_000
-_UNTIDY_BYTES = capacity.Capacity(
-    300_000_000,
-    "bytes that are not plain CSV",
-    "Save it as UTF-8 with commas and decimal points, one header, and a row for each testpoint.",
-)
 
 
 def read_field_table(
-    opener: Opener, name: str, station_ids: Sequence[str], testpoint_ids: Sequence[str]
+    files: InstanceFiles, station_ids: Sequence[str], testpoint_ids: Sequence[str]
 ) -> Floats:
     """Testpoints × stations in the order given. Rows and columns for other ids are ignored."""
-    with opener() as file:
+    with files.openers[FIELDS]() as file:
         field = _read_plain(file, station_ids, testpoint_ids)
     if field is not None:
         return field
-    known = {*station_ids, KEY}
-    data = read_within(opener, name, _UNTIDY_BYTES)
-    table = read_our_table(data, name, lambda header: header in known, capacity.TESTPOINTS)
+    known, data = {*station_ids, KEY}, files.content(FIELDS)
+    table = files.table(FIELDS, data, lambda header: header in known, capacity.TESTPOINTS)
     last_line = data[max(data.rfind(b"\n"), data.rfind(b"\r")) + 1 :].strip(b"\0` ")
     if (
         last_line
         and table.separator
         and last_line.count(table.separator.encode()) < len(table.headers) - 1
     ):
-        raise InputError(f"{name}: its last row is cut short. Copy or export the file again.")
+        raise InputError(f"{FIELDS}: its last row is cut short. Copy or export the file again.")
     keys = [header for header in table.headers if words(header).replace(" ", "") in (KEY, "id")]
     key = keys[0] if keys else table.headers[0]
     return wide_values(table, key, station_ids, testpoint_ids, "dBµV/m", FIELD_RANGE_DBUVM[1])
-
-
-def read_within(opener: Opener, name: str, limit: capacity.Capacity) -> bytes:
-    """A whole file, measured before any of it is kept."""
-    with opener() as file:
-        size = 0
-        while size <= limit.most and (block := file.read(_BLOCK_BYTES)):
-            size += len(block)
-    if size > limit.most:
-        raise InputError(f"{name}: it is over {limit.most:,} {limit.what}. {limit.mend}")
-    with opener() as file:
-        return file.read(size)
 
 
 def wide_values(

@@ -1,7 +1,6 @@
 """stations.csv and testpoints.csv, read and written."""
 
 import csv
-import dataclasses
 import io
 from collections.abc import Iterable, Iterator, Sequence
 
@@ -11,10 +10,10 @@ import pandas as pd
 from dvbcore.arrays import Floats
 from dvbcore.capacity import Capacity
 from dvbcore.errors import InputError, some_of
-from dvbcore.files.layout import Recogniser
+from dvbcore.files.instance_files import InstanceFiles
 from dvbcore.files.numbers import read_numbers
-from dvbcore.files.tables import Table, read_table
-from dvbcore.files.text import WESTERN, words
+from dvbcore.files.tables import Table
+from dvbcore.files.text import words
 from dvbcore.files.units import unit_named
 from dvbcore.model.checks import checked_table
 from dvbcore.model.columns import Column
@@ -22,19 +21,12 @@ from dvbcore.model.columns import Column
 _MOST_PER_CHECK = 20
 
 
-def read_our_table(data: bytes, name: str, recognise: Recogniser, limit: Capacity) -> Table:
-    """One of an instance's tables. Nobody sees a note here, so an encoding is not guessed."""
-    table = read_table(data, name, recognise=recognise, limit=limit)
-    if table.code_page not in ("", WESTERN):
-        raise InputError(f"{name}: its encoding is unclear. Save it as UTF-8.")
-    return dataclasses.replace(table, is_ours=True)
-
-
 def read_instance_table(
-    data: bytes, name: str, columns: Sequence[Column], limit: Capacity
+    files: InstanceFiles, name: str, columns: Sequence[Column], limit: Capacity
 ) -> pd.DataFrame:
     """A checked table. Columns that we do not know are kept, as text."""
-    table = read_our_table(data, name, lambda h: any(_heads(h, c) for c in columns), limit)
+    data = files.content(name)
+    table = files.table(name, data, lambda h: any(_heads(h, c) for c in columns), limit)
     headers = _headers(table, columns)
     found = table.cells.drop(columns=list(headers.values()))
     problems = list(id_problems(table, headers["id"]))

@@ -2,49 +2,65 @@
 
 import contextlib
 import io
+import logging
 import zipfile
 from collections.abc import Callable, Iterator, Mapping
 from functools import partial
-from pathlib import Path, PurePosixPath
+from pathlib import Path
 from typing import IO
 
 import pandas as pd
 
 from dvbcore import capacity
 from dvbcore.arrays import Floats
-from dvbcore.errors import InputError, some_of
+from dvbcore.errors import InputError
 from dvbcore.files.archives import Archive
 from dvbcore.files.atomic import check_writable, replacing
-from dvbcore.files.field_table import Opener, read_field_table, read_within, write_field_table
+from dvbcore.files.field_table import read_field_table, write_field_table
+from dvbcore.files.instance_files import (
+    FIELDS,
+    SCENARIO,
+    STATIONS,
+    TESTPOINTS,
+    InstanceFiles,
+    Opener,
+)
 from dvbcore.files.instance_tables import read_instance_table, table_csv
 from dvbcore.files.scenarios import read_scenario, scenario_toml
 from dvbcore.model.columns import STATION_COLUMNS, TESTPOINT_COLUMNS
 from dvbcore.model.instance import Instance
 from dvbcore.model.scenario import Scenario
 
-SCENARIO, STATIONS, TESTPOINTS = "scenario.toml", "stations.csv", "testpoints.csv"
-FIELDS = "field_strength.csv"
 FILE_NAMES = (SCENARIO, STATIONS, TESTPOINTS, FIELDS)
-_SMALL_FILE = capacity.Capacity(100_000_000, "bytes", "Remove columns that are not needed.")
+
+OnNote = Callable[[str], object]
+
+# Unless a program sets up logging, Python prints a warning's bare words to standard error.
+_log = logging.getLogger(__name__)
 
 
-def load_instance(path: str | Path) -> Instance:
-    """Read an instance from a folder or a zip."""
+def load_instance(path: str | Path, *, on_note: OnNote = _log.warning) -> Instance:
+    """Read an instance from a folder or a zip.
+
+    `on_note` is told each thing that was guessed, assumed or left out.
+    """
     source = Path(path)
     if not source.exists():
         raise InputError(f"{path}: there is no such folder or zip. Check the name.")
     if source.is_dir():
         found = [*source.glob("*"), *source.glob("*/*")]
         files = {file.relative_to(source).as_posix(): partial(_open, file) for file in found}
-        return _instance(files, str(path))
+        return _instance(files, str(path), on_note)
     if source.suffix.lower() in (".toml", ".csv"):
         raise InputError(f"{path}: an instance is a folder or a zip. Give the whole folder.")
-    return _from_zip(source, str(path))
+    return read_instance(source, str(path), on_note=on_note)
 
 
-def read_instance(data: bytes, name: str) -> Instance:
-    """Read an instance from the bytes of a zip; `name` is for messages."""
-    return _from_zip(data, name)
+def read_instance(zipped: bytes | Path, name: str, *, on_note: OnNote = _log.warning) -> Instance:
+    """Read an instance from a zip; `name` is for messages."""
+    with Archive(zipped, name) as archive:
+        files = {member: partial(archive.open, member) for member in archive.members}
+        return _instance(files, name, on_note)
 
 
 def save_instance(instance: Instance, path: str | Path) -> None:
@@ -98,46 +114,26 @@ def _open(path: Path) -> Iterator[IO[bytes]]:
         raise InputError(f"{path.name}: it cannot be read ({error.strerror}).") from None
 
 
-def _from_zip(source: bytes | Path, name: str) -> Instance:
-    with Archive(source, name) as archive:
-        return _instance({each: partial(archive.open, each) for each in archive.members}, name)
-
-
-def _instance(everything: Mapping[str, Opener], name: str) -> Instance:
+def _instance(everything: Mapping[str, Opener], name: str, on_note: OnNote) -> Instance:
+    notes: list[str] = []
     try:
-        files = _instance_files(everything)
-        scenario, stations, testpoints = _small_files(files)
+        files = InstanceFiles(everything, notes)
+        # The scenario comes first: a newer format explains whatever else is wrong.
+        scenario = read_scenario(files.text(SCENARIO), SCENARIO)
+        stations, testpoints = _tables(files)
         capacity.check_network(len(stations), len(testpoints))
         field = _field(files, scenario, stations, testpoints)
         return Instance(scenario, stations, testpoints, field)
     except InputError as error:
         raise error.within(name) from None
+    finally:
+        # A wrong guess may be what explains an error.
+        for note in notes:
+            on_note(f"{name}: {note}")
 
 
-def _instance_files(everything: Mapping[str, Opener]) -> dict[str, Opener]:
-    """The instance's files, from the top or else from the one folder that has any."""
-    folders: dict[str, dict[str, Opener]] = {}
-    for name, opener in everything.items():
-        path = PurePosixPath(name.lower())
-        if path.name in FILE_NAMES:
-            folders.setdefault(str(PurePosixPath(name).parent), {})[path.name] = opener
-    if len(folders) > 1 and "." not in folders:
-        raise InputError(f"it holds several instances ({some_of(sorted(folders))}). Give one.")
-    files = folders.get(".") or next(iter(folders.values()), {})
-    if missing := [name for name in (SCENARIO, STATIONS, TESTPOINTS) if name not in files]:
-        raise InputError(
-            f"there is no {' and no '.join(missing)}. An instance has {SCENARIO}, {STATIONS}, "
-            f"{TESTPOINTS} and {FIELDS}; `dvbplan build` makes one from a station list."
-        )
-    return files
-
-
-def _small_files(files: Mapping[str, Opener]) -> tuple[Scenario, pd.DataFrame, pd.DataFrame]:
-    def content(name: str) -> bytes:
-        return read_within(files[name], name, _SMALL_FILE)
-
-    # The scenario comes first: a newer format explains whatever else is wrong.
-    scenario = read_scenario(content(SCENARIO), SCENARIO)
+def _tables(files: InstanceFiles) -> list[pd.DataFrame]:
+    """The stations and the testpoints, or else the problems of both."""
     tables = []
     problems: list[str] = []
     for name, columns, limit in (
@@ -145,22 +141,19 @@ def _small_files(files: Mapping[str, Opener]) -> tuple[Scenario, pd.DataFrame, p
         (TESTPOINTS, TESTPOINT_COLUMNS, capacity.TESTPOINTS),
     ):
         try:
-            tables.append(read_instance_table(content(name), name, columns, limit))
+            tables.append(read_instance_table(files, name, columns, limit))
         except InputError as error:
             problems += error.problems
     if problems:
         raise InputError(*problems)
-    return scenario, tables[0], tables[1]
+    return tables
 
 
 def _field(
-    files: Mapping[str, Opener],
-    scenario: Scenario,
-    stations: pd.DataFrame,
-    testpoints: pd.DataFrame,
+    files: InstanceFiles, scenario: Scenario, stations: pd.DataFrame, testpoints: pd.DataFrame
 ) -> Floats:
-    if FIELDS in files:
-        return read_field_table(files[FIELDS], FIELDS, list(stations["id"]), list(testpoints["id"]))
+    if FIELDS in files.openers:
+        return read_field_table(files, list(stations["id"]), list(testpoints["id"]))
     if scenario.propagation is None:
         raise InputError(f"there is no {FIELDS}. Add it, or a [propagation] table in {SCENARIO}.")
     if scenario.propagation.terrain_name:
@@ -170,4 +163,6 @@ def _field(
         )
     from dvbcore.radio.fields import compute_fields
 
-    return compute_fields(stations, testpoints, scenario.system, scenario.propagation).field_dbuvm
+    fields = compute_fields(stations, testpoints, scenario.system, scenario.propagation)
+    files.notes += fields.warnings
+    return fields.field_dbuvm

@@ -13,7 +13,7 @@ from pydantic import ConfigDict
 from dvbcore import capacity
 from dvbcore.errors import InputError
 from dvbcore.files.atomic import write_atomically
-from dvbcore.files.text import decode_surely, read_file
+from dvbcore.files.text import decode, read_file
 from dvbcore.files.versions import FORMAT, check_format
 from dvbcore.model.options import SolveOptions
 from dvbcore.model.plan import Plan
@@ -134,7 +134,8 @@ def _json(value: object) -> str:
 
 def _document(data: bytes) -> Any:
     try:
-        return json.loads(decode_surely(data))
+        # A wrong guess at the encoding needs no note: the ids would not match the network's.
+        return json.loads(decode(data).text)
     except json.JSONDecodeError as error:
         raise InputError(
             f"line {error.lineno}, column {error.colno}: this is not JSON ({error.msg}). "

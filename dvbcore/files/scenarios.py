@@ -6,19 +6,18 @@ import unicodedata
 import tomli_w
 
 from dvbcore.errors import InputError
-from dvbcore.files.text import decode_surely
 from dvbcore.files.versions import FORMAT, check_format
 from dvbcore.model.scenario import Scenario
 
-_LARGEST_BYTES = 1_000_000
+_LONGEST = 1_000_000
 _UNITS = {"db": "db", "percent": "percent", "per cent": "percent", "%": "percent"}
 
 
-def read_scenario(data: bytes, name: str) -> Scenario:
-    if len(data) > _LARGEST_BYTES:
+def read_scenario(text: str, name: str) -> Scenario:
+    if len(text) > _LONGEST:
         raise InputError(f"{name}: it is far too long for a scenario. Check that it is one.")
     try:
-        document = tomllib.loads(_plain_text(data))
+        document = tomllib.loads(_plain(text))
         check_format(document.get("format", FORMAT))
         match document:
             case {"uncertainty": {"unit": str(unit)}}:
@@ -33,8 +32,8 @@ def read_scenario(data: bytes, name: str) -> Scenario:
         raise error.within(name) from None
 
 
-def _plain_text(data: bytes) -> str:
-    text = unicodedata.normalize("NFC", decode_surely(data))
+def _plain(text: str) -> str:
+    text = unicodedata.normalize("NFC", text)
     return text.replace("\r\n", "\n").replace("\r", "\n").replace("\xa0", " ")
 
 

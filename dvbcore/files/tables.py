@@ -16,7 +16,7 @@ from dvbcore.errors import InputError, some_of
 from dvbcore.files import layout, sheets
 from dvbcore.files.delimited import delimited_rows
 from dvbcore.files.layout import Header, Recogniser, Row
-from dvbcore.files.text import CODE_PAGES, decode, words
+from dvbcore.files.text import Decoded, decode, words
 
 SUFFIXES = ("csv", "tsv", "txt", "xlsx", "xlsm", "xls", "ods", "geojson", "json")
 _CELLS_PER_BLOCK = 500_000
@@ -38,7 +38,6 @@ class Table:
     notes: tuple[str, ...] = ()
     sheets: tuple[str, ...] = ()
     separator: str = ""
-    code_page: str = ""
     crs: str = ""
     decimal: str | None = None
     is_ours: bool = False
@@ -73,17 +72,21 @@ def read_table(
     recognise: Recogniser | None = None,
     sheet: str | None = None,
     encoding: str | None = None,
+    guess: str = "",
     decimal: str | None = None,
     limit: capacity.Capacity = capacity.TABLE_ROWS,
 ) -> Table:
-    """`recognise` tells a header that the caller knows, which helps to find the row and sheet."""
+    """`recognise` tells a header that the caller knows, which helps to find the row and sheet.
+
+    `encoding` and `guess` are those of `decode`.
+    """
     blank = Table(name, pd.DataFrame(), decimal=decimal)
     rows: Iterable[Row]
     try:
         if data.startswith(sheets.WORKBOOK_SIGNATURES):
             blank, rows = _from_workbook(blank, data, sheet, recognise)
         else:
-            blank, rows = _from_text(blank, data, encoding)
+            blank, rows = _from_text(blank, decode(data, encoding, guess=guess))
         return _without_totals(_filled(blank, iter(rows), recognise, limit))
     except InputError as error:
         raise error.within(name) from None
@@ -118,14 +121,8 @@ def _from_workbook(
     return dataclasses.replace(table, sheets=tuple(book), notes=notes), book[sheet]
 
 
-def _from_text(table: Table, data: bytes, encoding: str | None) -> tuple[Table, Iterable[Row]]:
-    text, code_page = decode(data, encoding)
-    if code_page:
-        note = (
-            f"{table.name} is not UTF-8, and was read as {CODE_PAGES.get(code_page, 'Latin')} "
-            f"({code_page}). If names look wrong, set the encoding."
-        )
-        table = dataclasses.replace(table, code_page=code_page, notes=(note,))
+def _from_text(table: Table, decoded: Decoded) -> tuple[Table, Iterable[Row]]:
+    text, table = decoded.text, dataclasses.replace(table, notes=decoded.notes(table.name))
     if text[:1_000].lstrip().startswith("{"):
         points, crs = sheets.geojson_rows(text)
         return dataclasses.replace(table, crs=crs), points

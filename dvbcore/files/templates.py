@@ -4,10 +4,11 @@ import io
 import zipfile
 from collections.abc import Sequence
 
+from dvbcore.files.instance_files import FIELDS, SCENARIO, STATIONS, TESTPOINTS
 from dvbcore.files.instance_tables import csv_lines
 from dvbcore.model.columns import STATION_COLUMNS, TESTPOINT_COLUMNS, Column
 
-_SCENARIO = """\
+_BLANK_SCENARIO = """\
 format = 1
 name = "My network"
 
@@ -29,20 +30,17 @@ model = "okumura-hata"
 def templates() -> dict[str, bytes]:
     """An instance's four files by name. Its tables also suit `dvbplan build`."""
     return {
-        "stations.csv": csv_lines([[column.name for column in STATION_COLUMNS]]),
-        "testpoints.csv": csv_lines([[column.name for column in TESTPOINT_COLUMNS]]),
-        "field_strength.csv": csv_lines([["testpoint", "first station id", "second station id"]]),
-        "scenario.toml": _SCENARIO.encode(),
+        STATIONS: csv_lines([[column.name for column in STATION_COLUMNS]]),
+        TESTPOINTS: csv_lines([[column.name for column in TESTPOINT_COLUMNS]]),
+        FIELDS: csv_lines([["testpoint", "first station id", "second station id"]]),
+        SCENARIO: _BLANK_SCENARIO.encode(),
     }
 
 
 def templates_zip() -> bytes:
     guide = "\n\n".join(
         f"# {name}\n\n{column_table(columns)}"
-        for name, columns in (
-            ("stations.csv", STATION_COLUMNS),
-            ("testpoints.csv", TESTPOINT_COLUMNS),
-        )
+        for name, columns in ((STATIONS, STATION_COLUMNS), (TESTPOINTS, TESTPOINT_COLUMNS))
     )
     guide += "\n\n# field_strength.csv\n\ndBµV/m at 1 kW ERP. Empty means no signal.\n"
     buffer = io.BytesIO()

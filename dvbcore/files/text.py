@@ -3,13 +3,14 @@
 import codecs
 import re
 import unicodedata
+from collections.abc import Iterable
 from pathlib import Path
 from typing import NamedTuple
 
 from dvbcore import capacity
 from dvbcore.errors import InputError
+from dvbcore.files.code_pages import WESTERN, guess_code_page
 
-WESTERN = "cp1252"
 CODE_PAGES = {
     WESTERN: "Western European",
     "cp1250": "Central European",
@@ -33,7 +34,6 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_USUAL_IN_THE_WEST = "àáâãäåæçèéêëìíîïñòóôõöøùúûüßÀÁÂÄÅÇÈÉÊËÌÍÎÑÒÓÔÖØÙÚÜšžŠŽœ°ºµ²’‘“”–—€£©±×\xa0"
 _SAMPLE = 4_000_000
 _STRAY_BYTE = re.compile("[\udc80-\udcff]")
 _INVISIBLE = re.compile("\x1b\\[[0-9;]*m|[\x00-\x08\x0b\x0c\x0e-\x1f\x7f\u200b\u200e\u200f\ufeff]")
@@ -41,10 +41,18 @@ _FENCE = re.compile(r"\A\s*```\w*(?=[\r\n])")
 
 
 class Decoded(NamedTuple):
-    """`code_page` is empty where the file is Unicode, and otherwise a guess."""
+    """`guess` is the code page that was assumed; it is empty where the encoding is sure."""
 
     text: str
-    code_page: str = ""
+    guess: str = ""
+
+    def notes(self, name: str) -> tuple[str, ...]:
+        if not self.guess:
+            return ()
+        return (
+            f"{name} is not UTF-8, and was read as {CODE_PAGES[self.guess]} ({self.guess}). If "
+            "names look wrong, save it as UTF-8.",
+        )
 
 
 def read_file(path: str | Path) -> bytes:
@@ -59,20 +67,22 @@ def read_file(path: str | Path) -> bytes:
         raise error.within(str(path)) from None
 
 
-def decode(data: bytes, encoding: str | None = None) -> Decoded:
-    """The text, without a code fence round it. Line numbers are as in the file."""
-    text, code_page = _as_stated(data, encoding) if encoding else _as_found(data)
+def decode(data: bytes, encoding: str | None = None, *, guess: str = "") -> Decoded:
+    """The text, without a code fence round it. Line numbers are as in the file.
+
+    An `encoding` is obeyed. A `guess` is a code page to take if the file is not Unicode.
+    """
+    text, guess = _as_stated(data, encoding) if encoding else _as_found(data, guess)
     if _FENCE.match(text):
         text = _FENCE.sub("", text).rstrip().removesuffix("```")
-    return Decoded(text, code_page)
+    return Decoded(text, guess)
 
 
-def decode_surely(data: bytes) -> str:
-    """For a reader that has no way to say what it guessed: Unicode or Western text only."""
-    text, code_page = decode(data)
-    if code_page not in ("", WESTERN):
-        raise InputError("its encoding is an old code page, which is unclear. Save it as UTF-8.")
-    return text
+def shared_code_page(files: Iterable[bytes]) -> str:
+    """One guess for files that were saved together; empty if all are Unicode."""
+    samples = [_old_text(data) for data in files if not _marked_encoding(data)]
+    old = b"\n".join(sample for sample in samples if not _is_mostly_utf8(sample))
+    return guess_code_page(old) if old.strip() else ""
 
 
 def tidy(text: str) -> str:
@@ -100,23 +110,37 @@ def _as_stated(data: bytes, encoding: str) -> Decoded:
         ) from None
 
 
-def _as_found(data: bytes) -> Decoded:
-    for mark, encoding in _MARKS:
-        if data.startswith(mark):
-            return Decoded(data.decode(encoding, errors="replace"))
-    start = data[:400]
-    for encoding, high_bytes in (("utf-16-le", start[1::2]), ("utf-16-be", start[::2])):
-        if high_bytes.count(0) > 0.7 * len(high_bytes):
-            return Decoded(data.decode(encoding, errors="replace"))
-    try:
+def _as_found(data: bytes, guess: str) -> Decoded:
+    if encoding := _marked_encoding(data):
+        return Decoded(data.decode(encoding, errors="replace"))
+    if not (sample := _old_text(data)):
         return Decoded(data.decode())
-    except UnicodeDecodeError as error:
-        sample = data[max(0, error.start - _SAMPLE // 2) :][:_SAMPLE]
     if _is_mostly_utf8(sample):
         text = data.decode(errors="surrogateescape")
         return Decoded(_STRAY_BYTE.sub(_western_letter, text), WESTERN)
-    code_page = _code_page(sample)
-    return Decoded(data.decode(code_page, errors="replace"), code_page)
+    guess = guess or guess_code_page(sample)
+    return Decoded(data.decode(guess, errors="replace"), guess)
+
+
+def _marked_encoding(data: bytes) -> str | None:
+    """The encoding that a byte-order mark shows, or the zero bytes of UTF-16."""
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    start = data[:400]
+    for encoding, high_bytes in (("utf-16-le", start[1::2]), ("utf-16-be", start[::2])):
+        if high_bytes.count(0) > 0.7 * len(high_bytes):
+            return encoding
+    return None
+
+
+def _old_text(data: bytes) -> bytes:
+    """The bytes round the first that is not UTF-8; empty if there is none."""
+    try:
+        data.decode()
+    except UnicodeDecodeError as error:
+        return data[max(0, error.start - _SAMPLE // 2) :][:_SAMPLE]
+    return b""
 
 
 def _is_mostly_utf8(sample: bytes) -> bool:
@@ -128,21 +152,3 @@ def _is_mostly_utf8(sample: bytes) -> bool:
 
 def _western_letter(stray: re.Match[str]) -> str:
     return bytes([ord(stray[0]) - 0xDC00]).decode(WESTERN, errors="replace")
-
-
-def _code_page(sample: bytes) -> str:
-    # Western words have an accent here and there; other scripts have whole runs of high bytes.
-    runs = [len(run) for run in re.findall(rb"[\x80-\xff]+", sample)]
-    if sum(run for run in runs if run > 2) < 0.2 * sum(runs):
-        high = sample.translate(None, bytes(range(128)))[:10_000]
-        usual = {
-            page: sum(sign in _USUAL_IN_THE_WEST for sign in high.decode(page, errors="replace"))
-            for page in (WESTERN, "mac_roman", "cp850")
-        }
-        best_page = max(usual, key=usual.__getitem__)
-        return best_page if usual[best_page] > 2 * usual[WESTERN] else WESTERN
-    from charset_normalizer import from_bytes
-
-    foreign = b" ".join(re.findall(rb"[^,;\t\r\n]{0,40}[\x80-\xff][^,;\t\r\n]*", sample[:200_000]))
-    best = from_bytes(foreign or sample, cp_isolation=list(CODE_PAGES)[1:]).best()
-    return best.encoding if best else "latin_1"

@@ -18,6 +18,7 @@ from dvbcore.files.questions import Question
 from dvbcore.files.scenarios import read_scenario, scenario_toml
 from dvbcore.files.tables import read_table
 from dvbcore.files.templates import templates
+from dvbcore.files.text import decode
 from tests.files.test_instances import FILES, zipped
 from tests.files.test_tables import FORMS
 
@@ -109,11 +110,11 @@ def test_a_damaged_zip_is_refused_or_reads_the_same(data):
 @given(mangled(templates()["scenario.toml"] + b"[uncertainty]\nbands = [{deviation = 9, max = 2}]"))
 def test_a_scenario_that_is_read_can_be_written(data):
     try:
-        scenario = read_scenario(data, "mine")
+        scenario = read_scenario(decode(data).text, "mine")
     except InputError as error:
         assert str(error).startswith("mine")
     else:
-        assert read_scenario(scenario_toml(scenario).encode(), "again") == scenario
+        assert read_scenario(scenario_toml(scenario), "again") == scenario
 
 
 @given(st.just(1) | JSON, st.sampled_from(["A", "\ud800"]) | JSON, st.floats(0, 9) | JSON, JSON)

@@ -35,8 +35,8 @@ def zipped(files, folder=""):
     return buffer.getvalue()
 
 
-def opened(changes):
-    return read_instance(zipped(FILES | changes), "mine.zip")
+def opened(changes, **options):
+    return read_instance(zipped(FILES | changes), "mine.zip", **options)
 
 
 @pytest.mark.parametrize("folder", ["", "My network/", "a\\"])
@@ -95,6 +95,43 @@ def test_fields_are_computed_where_there_is_no_table():
     np.testing.assert_array_equal(instance.field_dbuvm, expected.field_dbuvm)
 
 
+def test_what_is_assumed_or_left_out_is_said(caplog):
+    changes = {
+        "field_strength.csv": None,
+        "scenario.toml": templates()["scenario.toml"],
+        "testpoints.csv": FILES["testpoints.csv"] + "Total,,,62.345\n",
+    }
+    notes = []
+    opened(changes, on_note=notes.append)
+    assert notes == [
+        "mine.zip: testpoints.csv: row 4 was left out (a total).",
+        "mine.zip: No antenna height is given for 007, NA, so 40 m was assumed.",
+    ]
+    opened({})
+    opened(changes)
+    assert caplog.messages == notes
+
+
+def test_the_files_share_one_code_page():
+    # Alone, the scenario and the field table would pass for Western.
+    files = {
+        "scenario.toml": f'name = "Kęty"\n{SCENARIO}',
+        "stations.csv": "id,name,lat,lon,max_erp_kw\nKęty,Łódź Dąbrowa,51,19,1\n",
+        "testpoints.csv": "id,name,lat,lon,population\n7,Wrocław,51,17,5\n",
+        "field_strength.csv": "testpoint,Kęty\n7,50\n",
+    }
+    notes = []
+    instance = opened({k: text.encode("cp1250") for k, text in files.items()}, on_note=notes.append)
+    assert (instance.scenario.name, instance.station_ids) == ("Kęty", ("Kęty",))
+    assert instance.stations["name"][0] == "Łódź Dąbrowa"
+    assert instance.field_dbuvm.tolist() == [[50]]
+    assert len(notes) == 4
+    assert notes[1] == (
+        "mine.zip: stations.csv is not UTF-8, and was read as Central European (cp1250). If names "
+        "look wrong, save it as UTF-8."
+    )
+
+
 def test_a_scenario_from_a_word_processor():
     text = f'name\xa0= "Città"\n{SCENARIO}[uncertainty]\nunit = "dB"\n'.replace("\n", "\r")
     scenario = opened({"scenario.toml": text.encode("cp1252")}).scenario
@@ -115,7 +152,6 @@ HEAD = "id,lat,lon,max_erp_kw"
         ("stations.csv", f"{HEAD}\nA,1,2,3\nB,1,2,3,5\n", "row 3 has 5 cells"),
         ("stations.csv", f"{HEAD},delay\nA,1,2,3,4\n", "'delay' would be ignored"),
         ("stations.csv", f"{HEAD},lat\nA,1,2,3,4\n", "more than one column 'lat'"),
-        ("stations.csv", f"{HEAD},name\nA,1,2,3,Москва\n".encode("cp1251"), "Save it as UTF-8"),
         ("field_strength.csv", None, r"or a \[propagation\] table"),
         ("field_strength.csv", "testpoint,NA,7\n07,1,2\n7,3,4\n", "no column for station 007"),
         ("field_strength.csv", "testpoint,NA,007\n7,3,4\n", "no row for testpoint 07"),

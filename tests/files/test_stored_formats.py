@@ -45,7 +45,7 @@ def test_the_manual_describes_these_formats():
     assert column_table(STATION_COLUMNS) in manual
     assert column_table(TESTPOINT_COLUMNS) in manual
     examples = dict(re.findall(r"```(toml|json)\n(.*?)```", manual, re.DOTALL))
-    assert read_scenario(examples["toml"].encode(), "manual").system.guard_us == 112
+    assert read_scenario(examples["toml"], "manual").system.guard_us == 112
     assert read_plan(examples["json"].encode(), "manual").station_ids == ("S001",)
     for key in plan_document(load_result(FIXTURES / "plan-1.json")):
         assert f"`{key}`" in manual or f'"{key}"' in examples["json"]

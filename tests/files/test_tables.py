@@ -153,8 +153,36 @@ def test_a_place_called_total_is_kept():
 def test_encodings_are_found_or_taken_as_told():
     mixed = "a,b\nCittà,".encode() + b"Forl\xec\n"
     assert table_of(mixed).cells.iloc[0].tolist() == ["Città", "Forlì"]
-    assert table_of("a,b\nŁódź,1\n".encode("cp1250"), encoding="cp1250").cells.iloc[0, 0] == "Łódź"
-    assert table_of("a,b\nНижний Новгород,1\n".encode("cp1251")).cells.iloc[0, 0][:6] == "Нижний"
+    told = table_of("a,b\nKęty,1\n".encode("cp1250"), encoding="cp1250")
+    assert (told.cells.iloc[0, 0], told.notes) == ("Kęty", ())
+
+
+@pytest.mark.parametrize(
+    ("code_page", "names"),
+    [
+        ("cp1252", "Forlì|Cefalù|Salò"),
+        ("cp1252", "FORLÌ|LABÈGE|ROÉZÉ"),
+        ("cp1252", "Tromsø|Sète|Logroño|Málaga"),
+        ("cp1252", "Þorlákshöfn|Ísafjörður"),
+        ("cp1252", "45°30'|dBµV/m|Nº 1|Sant’Anna"),
+        ("cp1250", "Łódź"),
+        ("cp1250", "Plzeň|Třebíč"),
+        ("cp1250", "Říčany"),
+        ("cp1250", "Győr|Gödöllő"),
+        ("cp1257", "Panevėžys|Šiauliai|Klaipėda"),
+        ("cp1254", "Eskişehir|Diyarbakır"),
+        ("cp850", "München|Köln|Düsseldorf|Lübeck"),
+        ("cp1251", "Нижний Новгород"),
+        ("gb18030", "北京"),
+        ("gb18030", "上海|广州"),
+        ("cp949", "서울|부산"),
+    ],
+)
+def test_a_code_page_is_told_from_a_few_names(code_page, names):
+    text = "a,b\n" + "".join(f"{name},1\n" for name in names.split("|"))
+    table = table_of(text.encode(code_page))
+    assert table.cells["a"].tolist() == names.split("|")
+    assert f"({code_page})" in table.notes[0]
 
 
 @pytest.mark.parametrize(
