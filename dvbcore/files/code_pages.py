@@ -25,7 +25,8 @@ _LATIN = (
     ("cp850", _WEST, 0.001),
 )
 _CHINESE, _KOREAN = "gb18030", "cp949"
-_OTHER_SCRIPTS = ("cp1251", "cp1253", "cp1255", "cp1256", _CHINESE, "big5", "cp932", _KOREAN)
+_ALPHABETS = ["cp1251", "cp1253", "cp1255", "cp1256"]
+_TWO_BYTE = [_CHINESE, "big5", "cp932", _KOREAN]
 _MOST_WORDS, _LONGEST_WORD = 500, 100
 # The shares of a country's accented letters that a usual sign, and a stranger, are taken to have.
 _SIGN_SHARE, _STRANGER_SHARE = 1e-3, 1e-7
@@ -94,7 +95,11 @@ def _other_script(sample: bytes) -> str | None:
     from charset_normalizer import from_bytes
 
     foreign = b" ".join(re.findall(rb"[^,;\t\r\n]{0,40}[\x80-\xff][^,;\t\r\n]*", sample[:200_000]))
-    best = from_bytes(foreign or sample, cp_isolation=list(_OTHER_SCRIPTS)).best()
+    # An alphabet's small letters are bytes that open only rare characters in a two-byte page.
+    small_letters = sum(map(len, re.findall(rb"[\xdc-\xff]{3,}", foreign)))
+    is_alphabet = small_letters > 0.6 * len(re.findall(rb"[\x80-\xff]", foreign))
+    pages = _ALPHABETS if is_alphabet else _ALPHABETS + _TWO_BYTE
+    best = from_bytes(foreign or sample, cp_isolation=pages).best()
     if best is None or best.encoding not in (_CHINESE, "big5", _KOREAN):
         return best.encoding if best else None
     # These three share their bytes, and a few names are too little for the library.

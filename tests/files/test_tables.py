@@ -173,6 +173,7 @@ def test_encodings_are_found_or_taken_as_told():
         ("cp1254", "Eskişehir|Diyarbakır"),
         ("cp850", "München|Köln|Düsseldorf|Lübeck"),
         ("cp1251", "Нижний Новгород"),
+        ("cp1251", "Сургут"),
         ("gb18030", "北京"),
         ("gb18030", "上海|广州"),
         ("cp949", "서울|부산"),
