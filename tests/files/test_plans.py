@@ -53,6 +53,12 @@ def test_a_plan_needs_only_format_and_stations(tmp_path):
     assert json.loads(path.read_text()) == {"format": 1, "stations": [{"id": "A", "erp_kw": 2}]}
 
 
+@pytest.mark.parametrize("name", ["Forli\u0300".encode(), "Forlì".encode("cp1252")])
+def test_an_id_is_the_same_however_its_accent_is_stored(name):
+    data = b'{"format": 1, "stations": [{"id": "%b", "erp_kw": 2}]}' % name
+    assert read_plan(data, "mine.json").station_ids == ("Forlì",)
+
+
 @pytest.mark.parametrize(
     ("text", "message"),
     [
