@@ -40,12 +40,7 @@ def read_field_table(
         return field
     known, data = {*station_ids, KEY}, files.content(FIELDS)
     table = files.table(FIELDS, data, lambda header: header in known, capacity.TESTPOINTS)
-    last_line = data[max(data.rfind(b"\n"), data.rfind(b"\r")) + 1 :].strip(b"\0` ")
-    if (
-        last_line
-        and table.separator
-        and last_line.count(table.separator.encode()) < len(table.headers) - 1
-    ):
+    if _is_cut_short(data, table):
         raise InputError(f"{FIELDS}: its last row is cut short. Copy or export the file again.")
     keys = [header for header in table.headers if words(header).replace(" ", "") in (KEY, "id")]
     key = keys[0] if keys else table.headers[0]
@@ -55,46 +50,46 @@ def read_field_table(
 def wide_values(
     table: Table,
     key: str,
-    station_ids: Sequence[str],
-    testpoint_ids: Sequence[str],
+    column_ids: Sequence[str],
+    row_ids: Sequence[str],
     unit: str,
     most: float,
+    things: tuple[str, str] = ("station", "testpoint"),
 ) -> Floats:
-    """The numbers of a table with a row for each testpoint and a column for each station."""
-    headers = station_headers([header for header in table.headers if header != key], station_ids)
+    """Rows × columns in the order given. `things` says what its columns and its rows stand for."""
+    across, down = things
+    headers = matching_headers([header for header in table.headers if header != key], column_ids)
     problems = list(id_problems(table, key))
-    if absent := [name for name in station_ids if name not in headers]:
-        problems.append(
-            f"{table.name}: there is no column for station {some_of(absent)}. Add one, empty if "
-            "there is no signal; ids are text, so 007 is not 7."
-        )
+    for part, wanted, found in (
+        (f"column for {across}", column_ids, set(headers)),
+        (f"row for {down}", row_ids, set(table.cells[key])),
+    ):
+        if absent := [name for name in wanted if name not in found]:
+            problems.append(
+                f"{table.name}: there is no {part} {some_of(absent)}. Add one, empty if there is "
+                "no signal; ids are text, so 007 is not 7."
+            )
     if twice := [
         h for h in headers.values() if f"{h} (2)" in table.cells and f"{h} (2)" not in headers
     ]:
-        problems.append(f"{table.name}: station {some_of(twice)} has two columns. Keep one.")
-    listed = set(table.cells[key])
-    if absent := [name for name in testpoint_ids if name not in listed]:
-        problems.append(
-            f"{table.name}: there is no row for testpoint {some_of(absent)}. Add one, empty if "
-            "there is no signal; ids are text, so 007 is not 7."
-        )
+        problems.append(f"{table.name}: {across} {some_of(twice)} has two columns. Keep one.")
     if problems:
         raise InputError(*problems)
-    rows = pd.Index(table.cells[key]).get_indexer(pd.Index(testpoint_ids))
-    values = np.empty((len(testpoint_ids), len(station_ids)))
-    for station, name in enumerate(station_ids):
-        values[:, station] = column_numbers(table, headers[name], unit, most=most)[rows]
+    rows = pd.Index(table.cells[key]).get_indexer(pd.Index(row_ids))
+    values = np.empty((len(row_ids), len(column_ids)))
+    for column, name in enumerate(column_ids):
+        values[:, column] = column_numbers(table, headers[name], unit, most=most)[rows]
     return values
 
 
-def station_headers(headers: Sequence[str], station_ids: Sequence[str]) -> dict[str, str]:
-    """Each station's header: its id, or else the one header that spells it another way."""
+def matching_headers(headers: Sequence[str], ids: Sequence[str]) -> dict[str, str]:
+    """Each id's header: itself, or else the one header that spells it another way."""
     spellings: dict[str, list[str]] = {}
-    for header in set(headers) - set(station_ids):
+    for header in set(headers) - set(ids):
         spelling = words(header).replace(" ", "").removesuffix("dbuvm")
         spellings.setdefault(spelling, []).append(header)
     exact, found = set(headers), {}
-    for name in station_ids:
+    for name in ids:
         matches = [name] if name in exact else spellings.pop(words(name).replace(" ", ""), [])
         if len(matches) == 1:
             found[name] = matches[0]
@@ -116,6 +111,14 @@ def write_field_table(instance: Instance, file: IO[bytes]) -> None:
         text = pa.BufferOutputStream()
         pyarrow.csv.write_csv(pa.table(columns, [""] * len(columns)), text, options)
         file.write(text.getvalue())
+
+
+def _is_cut_short(data: bytes, table: Table) -> bool:
+    """Whether the last row of data has no line end, and too few cells."""
+    if not table.separator or table.cells.index[-1] <= max(data.count(b"\n"), data.count(b"\r")):
+        return False
+    last_line = data[max(data.rfind(b"\n"), data.rfind(b"\r")) + 1 :]
+    return last_line.count(table.separator.encode()) < len(table.headers) - 1
 
 
 def _read_plain(

@@ -5,13 +5,13 @@ import pandas as pd
 
 from dvbcore.arrays import Floats, Ints
 from dvbcore.errors import InputError, some_of
-from dvbcore.files.field_table import station_headers, wide_values
+from dvbcore.files.field_table import matching_headers, wide_values
 from dvbcore.files.numbers import column_numbers
 from dvbcore.files.questions import Question
 from dvbcore.files.tables import Table
 from dvbcore.importing.draft import Draft, Source, open_table
 from dvbcore.importing.recipe import Reading
-from dvbcore.importing.vocabulary import FIELD_STRENGTH, LINEAR, LOSS, mentions
+from dvbcore.importing.vocabulary import FIELD_STRENGTH, LINEAR, LOSS, PREDICTION_FIELDS, mentions
 from dvbcore.model.checks import FIELD_RANGE_DBUVM
 from dvbcore.radio.fields import Fields
 from dvbcore.radio.paths import field_from_loss
@@ -22,9 +22,8 @@ KINDS = {
     "loss": "path loss in dB, between isotropic antennas",
     "linear": "linear coefficients: power received over power sent",
 }
-# The unit and the largest sensible size of each kind.
+# The unit and the largest sensible size of each kind that is not a field strength.
 _SCALES = {"loss": ("dB", 1_000.0), "linear": ("", 1.0)}
-_FIELD_SCALE = ("dBµV/m", FIELD_RANGE_DBUVM[1])
 
 
 def open_predictions(source: Source, reading: Reading, stations: pd.DataFrame) -> Table:
@@ -40,18 +39,26 @@ def read_predictions(
 ) -> Fields:
     """Stations and testpoints are matched by id, or else by name. An absent pair has no signal."""
     draft = Draft(table, "predictions", reading)
-    cells = draft.table.cells
-    across = _labels(stations, table.headers)
-    if "station" not in reading.columns and station_headers(table.headers, across):
-        kind = _kind(draft, "")
-        key = draft.columns.get("testpoint", table.headers[0])
-        key = table.headers[0] if key in across else key
+    cells, first = draft.table.cells, table.headers[0]
+    station_labels, testpoint_labels = (_labels(x, table.headers) for x in (stations, testpoints))
+    testpoints_across = set(testpoint_labels) <= set(table.headers)
+    # Where both are numbered from 1, only the first header shows which way round the table is.
+    stations_down = testpoints_across and _heads_stations(first)
+    if (
+        "station" not in reading.columns
+        and not stations_down
+        and matching_headers(table.headers, station_labels)
+    ):
+        kind, key = _kind(draft, ""), draft.columns.get("testpoint", first)
+        key = first if key in station_labels else key
         down = _labels(testpoints, list(cells[key]))
-        values = wide_values(draft.table, key, across, down, *_SCALES.get(kind, _FIELD_SCALE))
-    elif set(across := _labels(testpoints, table.headers)) <= set(table.headers):
-        kind, key = _kind(draft, ""), table.headers[0]
-        down = _labels(stations, list(cells[key]))
-        values = wide_values(draft.table, key, across, down, *_SCALES.get(kind, _FIELD_SCALE)).T
+        values = wide_values(draft.table, key, station_labels, down, *_scale(kind))
+    elif testpoints_across:
+        kind, down = _kind(draft, ""), _labels(stations, list(cells[first]))
+        values = wide_values(
+            draft.table, first, testpoint_labels, down, *_scale(kind), ("testpoint", "station")
+        ).T
+        draft.note("it was read with a row for each station, and a column for each testpoint.")
     else:
         rows = _matched(draft, "testpoint", testpoints), _matched(draft, "station", stations)
         kind = _kind(draft, draft.header("value"))
@@ -62,6 +69,14 @@ def read_predictions(
     _check_range(table.name, kind, values, stations, testpoints)
     field = _as_field(kind, values, stations["max_erp_kw"].to_numpy(), frequency_mhz)
     return Fields(field, tuple(draft.notes))
+
+
+def _scale(kind: str) -> tuple[str, float]:
+    return _SCALES.get(kind, ("dBµV/m", FIELD_RANGE_DBUVM[1]))
+
+
+def _heads_stations(header: str) -> bool:
+    return [x.name for x in PREDICTION_FIELDS if x.rank(header) is not None] == ["station"]
 
 
 def _labels(things: pd.DataFrame, written: list[str]) -> list[str]:
@@ -103,7 +118,7 @@ def _matched(draft: Draft, field: str, things: pd.DataFrame) -> Ints:
 def _long_values(
     draft: Draft, kind: str, rows: tuple[Ints, Ints], shape: tuple[int, int]
 ) -> Floats:
-    unit, most = _SCALES.get(kind, _FIELD_SCALE)
+    unit, most = _scale(kind)
     known = (rows[0] >= 0) & (rows[1] >= 0)
     table = draft.table.keep(known)
     links = pd.Series(rows[0][known] * shape[1] + rows[1][known], table.cells.index)

@@ -54,6 +54,8 @@ def test_ids_are_text_and_match_in_any_order(folder):
     [
         "\ufefftestpoint,NA,007\r\n07,1.5,\r\n\r\n7,3,4.125",
         "testpoint;NA;007\n07;1,5;\n7;3;4,125\n",
+        "testpoint,NA,007\n07,1.5,\n7,3,4.125\nSource: our own tool",
+        "testpoint,NA,007\r\n07,1.5,\r\n7,3,4.125\r\n\x1a",
         "Fields of May\n\n007\tNA\tTestpoint\n\t1.5\t07\n4.125\t3\t7\n".encode("utf-16"),
         "testpoint, NA, 007, other\n-,-,-,-\n07, 1.5, n/a, 1\n7, 3, 4.125, 1\nspare, 1, 1, 1\n",
     ],

@@ -144,12 +144,23 @@ def test_own_predictions(build, flags, table):
 
 
 @pytest.mark.parametrize(
+    "table", ["testpoint,1,2\n1,60,40\n2,50,\n", "station,1,2\n1,60,50\n2,40,\n"]
+)
+def test_the_first_header_says_which_way_round_numbered_predictions_are(build, table):
+    stations = STATIONS.replace("B,", "1,").replace("007,", "2,")
+    places = PLACES.replace("09,", "1,").replace("01,", "2,")
+    instance, _ = build(f"{OWN} --values field", s=stations, p=places, f=table)
+    np.testing.assert_array_equal(instance.field_dbuvm, FIELD)
+
+
+@pytest.mark.parametrize(
     ("flags", "table", "message"),
     [
         ("", "testpoint,007,B\n01,1,2\n09,3,4\n", "--values loss"),
         ("--values linear", "testpoint,007,B\n01,1,2\n09,3,4\n", "cannot be linear"),
         ("", "station,testpoint,loss\nB,9,100\n", "'testpoint' has 9, but the testpoints are 09"),
         ("", "station,testpoint,loss\nB,09,100\nB,09,101\n", "row 3: .* in row 2 too"),
+        ("--values field", "station,01,09\nB,50,60\n", "no row for station 007"),
         ("--cell-km 3", "", "matched to testpoints by id"),
     ],
 )
