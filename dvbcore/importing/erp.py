@@ -24,13 +24,15 @@ def read_erp(draft: Draft, header: str, *, usual_unit: str | None = None) -> Flo
         draft.note(f"{header!r} was read as {stated}, as asked, although it says {unit}.")
         unit = stated
     unit = unit or stated
-    if not unit and (by_row := _unit_column(draft, header)):
-        return _by_row(draft, header, by_row)
-    erp_kw, faults = read_numbers(draft.table, header, "kW", unit=unit or usual_unit or "kW")
-    if not unit and (bare := _bare_cells(draft, header)):
-        if not usual_unit:
-            raise _which_unit(draft, header, erp_kw, bare)
-        draft.note(f"{header!r} names no unit, so it was taken as {usual_unit}.")
+    if not unit and (units := _unit_column(draft, header)):
+        numbers, faults = read_numbers(draft.table, header)
+        erp_kw = np.array([convert(*each, "kW") for each in zip(numbers, units, strict=True)])
+    else:
+        erp_kw, faults = read_numbers(draft.table, header, "kW", unit=unit or usual_unit or "kW")
+        if not unit and (bare := _bare_cells(draft, header)):
+            if not usual_unit:
+                raise _which_unit(draft, header, erp_kw, bare)
+            draft.note(f"{header!r} names no unit, so it was taken as {usual_unit}.")
     draft.faults |= range_faults(draft.table, header, erp_kw, _ERP) | faults
     if mentions(header, EIRP):
         draft.note(f"{header!r} is EIRP, so 2.15 dB was taken off to give ERP.")
@@ -67,17 +69,10 @@ def _which_unit(draft: Draft, header: str, numbers: Floats, bare: list[int]) -> 
 
 def _unit_column(draft: Draft, header: str) -> list[str] | None:
     """Each row's unit, where the next column holds nothing else."""
-    headers = draft.table.headers
-    for after in headers[headers.index(header) + 1 :][:1]:
-        given = zip(draft.table.cells[after], draft.table.cells[header], strict=True)
-        units = [unit_named(unit, "kW") or ("" if value else "kW") for unit, value in given]
-        if all(units):
-            return units
-    return None
-
-
-def _by_row(draft: Draft, header: str, units: list[str]) -> Floats:
-    numbers, faults = read_numbers(draft.table, header)
-    erp_kw = np.array([convert(n, unit, "kW") for n, unit in zip(numbers, units, strict=True)])
-    draft.faults |= range_faults(draft.table, header, erp_kw, _ERP) | faults
-    return erp_kw
+    cells = draft.table.cells
+    after = draft.table.headers.index(header) + 1
+    if after == cells.shape[1]:
+        return None
+    given = zip(cells.iloc[:, after], cells[header], strict=True)
+    units = [unit_named(unit, "kW") or ("" if value else "kW") for unit, value in given]
+    return units if all(units) else None

@@ -96,6 +96,8 @@ def _joined(draft: Draft, header: str) -> pd.Series:
 
 
 def _look_projected(north: pd.Series, east: pd.Series) -> bool:
+    if mentions(str(east.name), "km"):
+        return True
     cells = pd.concat([each[~_is_empty(each)].iloc[:500] for each in (north, east)])
     return bool(len(cells)) and cells.str.fullmatch(_TOO_LARGE_FOR_DEGREES).mean() > 0.4
 

@@ -81,6 +81,9 @@ def test_a_projection_is_asked_for():
         == "crs"
     )
     np.testing.assert_allclose(places(read(text, crs="EPSG:32632")), [[45, 9]], atol=1e-4)
+    in_km = "X (km);Y (km);ERP (kW)\n430.5;180.2;1\n"
+    assert asked(in_km).key == "crs"
+    np.testing.assert_allclose(places(read(in_km, crs="27700")), [[51.520, -1.562]], atol=1e-3)
     packed = f"{HEAD}\nA;453000;91500;1\n"
     assert places(read(packed, crs="dms")).tolist() == [[45.5, 9.25]]
 
@@ -134,6 +137,7 @@ def test_a_remote_network_is_believed_when_the_user_says_so():
         ("ERP", "40 dBW"),
         ("ERP;Unit", "40;dBW"),
         ("EIRP (dBW)", "42.15"),
+        ("EIRP;Unit", "42.15;dBW"),
     ],
 )
 def test_erp_units(header, cell):
