@@ -29,6 +29,7 @@ _STEMS = {
     ),
 }
 _IN_DECIBELS = r"\bdb|field|campo|champ|feld|level|livello|niveau|pegel|nivel"
+_FIELD = r"dbuv|field|campo|champ|feld"
 _LINEAR = r"\b[mu]?v m\b"
 _LOSS = r"\b(loss|pathloss|attenua|atenua|perdit|perte|perdida|dampfung)"
 _LARGEST_LEVEL_DB, _LARGEST_BIAS_DB = 300.0, 40.0
@@ -57,6 +58,9 @@ def read_drive_test(data: bytes, name: str, answers: Mapping[str, str] | None = 
     table = read_table(data, name, recognise=_is_known, decimal=answers.get("decimal"), limit=_ROWS)
     first = answers.get("predicted") or _header_for("predicted", table, None)
     second = answers.get("measured") or _header_for("measured", table, first)
+    losses = [header for header in (first, second) if re.search(_LOSS, words(header))]
+    if len(losses) == 1 and any(re.search(_FIELD, words(x)) for x in {first, second} - {*losses}):
+        raise InputError(f"{name}: {losses[0]} is a loss, beside a field. Give both in dBµV/m.")
     errors = _levels(table, second) - _levels(table, first)
     empty = np.isnan(errors)
     if empty.all():
@@ -68,11 +72,9 @@ def read_drive_test(data: bytes, name: str, answers: Mapping[str, str] | None = 
         raise InputError(
             f"{name}: {first} and {second} differ by {abs(bias):.0f} dB. Give both in dBµV/m."
         )
-    if all(re.search(_LOSS, words(header)) for header in (first, second)):
-        notes[0], errors = (
-            f"{name}: these are losses, so the errors are {first} less {second}.",
-            -errors,
-        )
+    if losses:
+        notes[0] = f"{name}: these are losses, so the errors are {first} less {second}."
+        errors = -errors
     return DriveTest(name, errors.round(6), tuple(notes))
 
 

@@ -20,6 +20,7 @@ from scripts.make_drive_test import drive_test_csv
         b"measured at,predicted dBuV/m,measured dBuV/m\n09:00,60.5,58\n09:01,65,\n09:02,70,71.25\n",
         b"predicted (dBm),measured (dBm)\n-60.5,-63\n-70,-68.75\n",
         b"predicted path loss,measured path loss\n120,122.5\n130,128.75\n",
+        b"predicted path loss,measured\n120,122.5\n130,128.75\n",
     ],
 )
 def test_errors_are_read_as_people_write_them(data):
@@ -45,6 +46,7 @@ def test_unclear_columns_are_asked_about():
         (b"predicted,measured\n60,58\n70,lots\n", "row 3: measured is 'lots'"),
         (b"predicted,measured\n60,58\n70,-999\n", "row 3: measured is -999"),
         (b"predicted dBuV/m,measured dBm\n60,-70\n70,-61\n", "differ by 130 dB"),
+        (b"predicted loss,measured field\n100,88\n", "predicted loss is a loss, beside a field"),
         (b"predicted (mV/m),measured (mV/m)\n6,5\n7,9\n", "not in decibels"),
     ],
 )
