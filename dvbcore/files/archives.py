@@ -3,7 +3,6 @@
 import contextlib
 import io
 import lzma
-import shutil
 import stat
 import zipfile
 import zlib
@@ -13,7 +12,6 @@ from typing import IO
 
 from dvbcore import capacity
 from dvbcore.errors import InputError
-from dvbcore.files.atomic import replacing
 
 _DAMAGE = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, NotImplementedError)
 _JUNK = {"__MACOSX", ".DS_Store", "Thumbs.db", "desktop.ini"}
@@ -60,14 +58,6 @@ class Archive:
     def read(self, member: str) -> bytes:
         with self.open(member) as file:
             return file.read(self.members[member].file_size + 1)
-
-    def extract(self, folder: Path) -> None:
-        """Write every member, as a plain file, inside `folder`."""
-        for member in self.members:
-            if not (folder / member).resolve().is_relative_to(folder.resolve()):
-                raise InputError(f"{self.name}: {member} leads outside the folder. Remove it.")
-            with self.open(member) as source, replacing(folder / member) as target:
-                shutil.copyfileobj(source, target)
 
 
 def _checked_members(entries: list[zipfile.ZipInfo]) -> dict[str, zipfile.ZipInfo]:

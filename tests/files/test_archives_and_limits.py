@@ -41,17 +41,6 @@ def test_a_name_that_leads_outside_is_refused(name):
         Archive(zipped({name: "x"}), "x.zip")
 
 
-def test_extraction_stays_in_its_folder(tmp_path):
-    (tmp_path / "in").mkdir()
-    (tmp_path / "out").mkdir()
-    (tmp_path / "in" / "link").symlink_to(tmp_path / "out")
-    archive = Archive(zipped({"a/b": "kept", "link/c": "x"}), "x.zip")
-    with archive, pytest.raises(InputError, match="link/c leads outside"):
-        archive.extract(tmp_path / "in")
-    assert (tmp_path / "in" / "a" / "b").read_text() == "kept"
-    assert not list((tmp_path / "out").iterdir())
-
-
 def test_a_member_larger_than_it_says_is_damage():
     archive = Archive(with_stated_size(zipped({"a": "x" * 9_999}), 10), "x.zip")
     with archive, pytest.raises(InputError, match="a is damaged"):
