@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 from dvbcore.coverage import Coverage
-from dvbcore.exports.tables import coverage_table, printable, records, station_table
+from dvbcore.exports.tables import coverage_table, description, records, station_table
 from dvbcore.geography.cells import cell_corners
 from dvbcore.model.plan import Plan
 
@@ -41,11 +41,10 @@ def testpoint_shapes(judged: Coverage) -> list[Geometry]:
 def _collection(
     judged: Coverage, name: str, table: pd.DataFrame, shapes: Iterable[Geometry]
 ) -> bytes:
-    scenario = judged.instance.scenario
     document = {
         "type": "FeatureCollection",
         "name": name,
-        "description": printable(f"{scenario.name}. {scenario.source}".strip()),
+        "description": description(judged.instance.scenario),
         "features": [
             {"type": "Feature", "geometry": shape, "properties": record}
             for shape, record in zip(shapes, records(table), strict=True)

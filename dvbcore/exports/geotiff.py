@@ -5,7 +5,7 @@ import numpy as np
 from dvbcore import capacity
 from dvbcore.coverage import Coverage
 from dvbcore.errors import InputError
-from dvbcore.exports.tables import changes_since, coverage_table, printable
+from dvbcore.exports.tables import changes_since, coverage_table, description
 from dvbcore.geography.cells import cell_corners
 from dvbcore.geography.sphere import near_longitude
 from dvbcore.model.geometry import KM_PER_DEGREE
@@ -63,6 +63,5 @@ def margin(judged: Coverage, before: Plan | None) -> bytes:
                 raster.write(np.append(margin_db, NO_DATA).astype(np.float32)[testpoint], band)
                 raster.set_band_description(band, name)
                 raster.set_band_unit(band, "dB")
-            about = f"{instance.scenario.name}. {instance.scenario.source}".strip()
-            raster.update_tags(TIFFTAG_IMAGEDESCRIPTION=printable(about))
+            raster.update_tags(TIFFTAG_IMAGEDESCRIPTION=description(instance.scenario))
         return bytes(file.read())

@@ -11,6 +11,7 @@ import pandas as pd
 from dvbcore.analysis.changes import ChangeList
 from dvbcore.coverage import Coverage, evaluate
 from dvbcore.model.plan import Plan
+from dvbcore.model.scenario import Scenario
 
 # XML, and so xlsx and KML, has no way to hold these.
 _UNWRITABLE = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
@@ -90,6 +91,10 @@ def records(table: pd.DataFrame) -> Iterator[dict[str, Any]]:
     """Each row as plain values, with None for a number that is missing or infinite."""
     for row in table.to_dict("records"):
         yield {name: _plain(value) for name, value in row.items()}
+
+
+def description(scenario: Scenario) -> str:
+    return printable(f"{scenario.name}. {scenario.source}".strip())
 
 
 def printable(text: str) -> str:

@@ -54,18 +54,20 @@ def _log_odds(text: bytes, page: str, countries: str, prior: float) -> float:
     """How much the accented letters, each between its neighbours, are like those of towns."""
     seen, decoded = _seen_in_towns(countries), text.decode(page, errors="replace")
     return math.log(prior) + sum(
-        math.log(_STRANGER_SHARE + _share(*three, seen)) for three in _with_neighbours(decoded)
+        math.log(_STRANGER_SHARE + _share(three, seen)) for three in _with_neighbours(decoded)
     )
 
 
-def _share(before: str, sign: str, after: str, seen: Counter[str]) -> float:
+def _share(three: str, seen: Counter[str]) -> float:
+    """About what share of the towns' accented letters are the middle one, with such neighbours."""
+    before, sign, after = three[0], three[1], three[2]
     if sign in _SIGNS_ANYWHERE:
         return _SIGN_SHARE
     if sign in _SIGNS_BESIDE_WORDS:
         return 0 if before.isalpha() and after.isalpha() else _SIGN_SHARE
     if (before.islower() and sign.isupper()) or (sign.islower() and after.isupper()):
         return 0
-    left, letter, right = (x.lower()[0] if x.isalpha() else " " for x in (before, sign, after))
+    left, letter, right = (x.lower()[0] if x.isalpha() else " " for x in three)
     if not seen[letter]:
         return 0
     by_pairs = (seen[left + letter] + 1) * (seen[letter + right] + 1) / (seen[letter] + 30)

@@ -60,7 +60,7 @@ def read_plan(data: bytes, name: str) -> Plan:
 def load_result(path: str | Path) -> Result | None:
     """The run that a plan file records, or None where it holds a plan alone."""
     data = read_file(path)
-    read_plan(data, str(path))
+    read_plan(data, str(path))  # A damaged plan is an error; a damaged record is only no result.
     try:
         return result_from_document(_document(data))
     except InputError:

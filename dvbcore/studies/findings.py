@@ -94,7 +94,8 @@ def _robust_against_nominal(robust: Outcome, nominal: Outcome) -> Verdict:
             f"percentile is {ours.value:.1f} % against {theirs.value:.1f} %."
         )
     if robust.lost.high < nominal.lost.low:
-        but = ", but it also promises less" * (robust.promised_people < nominal.promised_people)
+        promises_less = robust.promised_people < nominal.promised_people
+        but = ", but it also promises less" if promises_less else ""
         sentences.append(
             f"It breaks its promise to fewer people ({robust.lost.value:,.0f} against "
             f"{nominal.lost.value:,.0f}){but}."

@@ -118,11 +118,11 @@ def fit_bands(errors_db: Floats, options: FitOptions | None = None) -> BandFit:
     allowed = [0] + [options.signals] * (len(edges) - 1)
     for k in range(1, len(edges)):
         least = max(1, allowed[k - 1])
-        while (
-            allowed[k] > least
-            and _chance_within(tails, _less(allowed, k), options.signals) >= confidence
-        ):
-            allowed = _less(allowed, k)
+        while allowed[k] > least:
+            tighter = [*allowed[:k], allowed[k] - 1, *allowed[k + 1 :]]
+            if _chance_within(tails, tighter, options.signals) < confidence:
+                break
+            allowed = tighter
     counts = zip(edges[:-1].tolist(), np.diff(allowed).tolist(), strict=True)
     bands = [Band(deviation=deviation, max=count) for deviation, count in counts if count]
     return BandFit(options, errors_db, held_out, Uncertainty(unit="db", bands=tuple(bands[::-1])))
@@ -132,10 +132,6 @@ def exceeds(uncertainty: Uncertainty, harm_db: Floats) -> Bools:
     """For each row of adverse deviations, whether one is worse than the worst profile allows."""
     worst_first = -np.sort(-harm_db, axis=1)
     return (worst_first > uncertainty.worst_profile(harm_db.shape[1])).sum(axis=1) > 0
-
-
-def _less(allowed: list[int], k: int) -> list[int]:
-    return [count - (j == k) for j, count in enumerate(allowed)]
 
 
 def _chance_within(tails: Floats, allowed: list[int], signals: int) -> float:

@@ -53,16 +53,15 @@ def system_levels(
 
     def level(threshold_db: float, guard_us: float) -> Level:
         mode = fastest_mode(family, threshold_db, guard_us)
-        return Level(
+        bare = Level(
             label=f"{threshold_db:g} dB, {guard_us:g} µs",
             uncertainty=instance.uncertainty,
             threshold_db=threshold_db,
             guard_us=guard_us,
-            bit_rate_mbps=mode and round(mode.bit_rate_mbps, 2),
-            mode=mode
-            and (
-                f"{mode.standard} {mode.fft} {mode.modulation} {mode.code_rate}, guard {mode.guard}"
-            ),
         )
+        if mode is None:
+            return bare
+        name = f"{mode.standard} {mode.fft} {mode.modulation} {mode.code_rate}, guard {mode.guard}"
+        return bare.replace(bit_rate_mbps=round(mode.bit_rate_mbps, 2), mode=name)
 
     return [level(threshold, guard) for guard in guards for threshold in thresholds]

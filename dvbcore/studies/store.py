@@ -56,9 +56,11 @@ class StudyFolder:
     def finished(self, runs: int, parse: Callable[[int, dict[str, Any]], Run]) -> dict[int, Run]:
         """The runs that can be read, by number. A damaged one counts as not yet done."""
         found: dict[int, Run] = {}
-        for number in range(runs if self.path else 0):
+        if self.path is None:
+            return found
+        for number in range(runs):
             with suppress(*_DAMAGE):
-                document = _read(Path(self.path or "", _run_name(number)))
+                document = _read(self.path / _run_name(number))
                 if document["token"] == self.token:
                     found[number] = parse(number, document)
         return found

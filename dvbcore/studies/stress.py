@@ -76,11 +76,8 @@ def _tally(
     dice = Dice(request.seed, draws.start, factors, fading.band_table(stations))
     promised = people * evaluate(instance, plan, uncertainty=entrant.promise).covered
     links, nominal = links_of(instance, plan.delay_us), profile_of(Uncertainty(), stations)
-    erp_kw, delta, work = (
-        plan.erp_kw.copy(),
-        instance.scenario.system.threshold,
-        scratch_for(nominal),
-    )
+    erp_kw, work = plan.erp_kw.copy(), scratch_for(nominal)
+    delta = instance.scenario.system.threshold
 
     tally = Tally(np.zeros(len(draws)), np.zeros(len(draws)), np.zeros(testpoints, np.int64))
     block = max(1, _BLOCK_WORK // (max(stations, 20) * len(draws)))

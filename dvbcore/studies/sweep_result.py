@@ -69,8 +69,8 @@ def scores_of(instance: Instance, request: SweepRequest, plan: Plan) -> tuple[Sc
     scores, system, network = [], None, instance
     for level in request.levels:
         # Checking a changed network costs more than judging a plan, so do it only when needed.
-        if system != (system := (level.threshold_db, level.guard_us)):
-            network = level.applied(instance)
+        if system != (level.threshold_db, level.guard_us):
+            system, network = (level.threshold_db, level.guard_us), level.applied(instance)
         coverage = evaluate(network, plan, uncertainty=level.uncertainty)
         scores.append(Score(coverage.percent, int((needed & ~coverage.covered).sum())))
     return tuple(scores)
