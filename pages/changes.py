@@ -6,7 +6,7 @@ from dvbcore.analysis.changes import ChangeList, change_list
 from dvbcore.figures.coverage_shadings import difference_shading
 from dvbcore.figures.operator_shadings import change_shading
 from dvbcore.figures.scene import network_scene
-from dvbcore.figures.wording import place_names, power_words
+from dvbcore.wording import place_names, power_words
 from ui import state, widgets
 from ui.map_view import show_map
 from ui.outage_view import show_outages

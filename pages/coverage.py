@@ -8,7 +8,7 @@ from dvbcore.figures import coverage_shadings as shadings
 from dvbcore.figures.scene import network_scene
 from dvbcore.figures.shading import Shading
 from dvbcore.figures.signals import signal_chart, telling_testpoint, verdict
-from dvbcore.figures.wording import place_names
+from dvbcore.wording import place_names
 from ui import state, widgets
 from ui.map_view import show_map
 from ui.plan_views import export_menu, other_plan_picker, plan_picker

@@ -119,6 +119,8 @@ def plans_found() -> dict[str, Result]:
 
 
 def keep_one(found: dict[str, Result]) -> None:
+    if missing := [plain(name) for name, result in found.items() if result.unmet]:
+        st.warning(f"These plans miss a place that must be covered: {'; '.join(missing)}.")
     with st.container(horizontal=True, vertical_alignment="bottom"):
         name = st.selectbox("Plans found", found, width=320)
         if st.button("Keep it and show the map", icon=":material/map:"):

@@ -7,8 +7,8 @@ from dvbcore.analysis import limits as rules
 from dvbcore.coverage import evaluate
 from dvbcore.figures.operator_shadings import duty_shading, rule_shading
 from dvbcore.figures.scene import network_scene
-from dvbcore.figures.wording import place_names, power_words
 from dvbcore.model.options import Limits
+from dvbcore.wording import place_names, power_words
 from ui import state, widgets
 from ui.map_view import show_map
 from ui.plan_views import plan_picker

@@ -3,9 +3,15 @@
 import pandas as pd
 import streamlit as st
 
-from dvbcore.analysis.band_effects import USUAL_DEVIATION, in_unit
 from dvbcore.errors import InputError
-from dvbcore.model.uncertainty import LARGEST_DEVIATION, UNIT_SIGNS, Uncertainty, Unit
+from dvbcore.model.uncertainty import (
+    LARGEST_DEVIATION,
+    UNIT_SIGNS,
+    Uncertainty,
+    Unit,
+    in_unit,
+    usual_deviation,
+)
 from dvbcore.runs.shelf import LONGEST_NAME
 from ui import state, widgets
 from ui.widgets import rerun_with_news
@@ -26,7 +32,7 @@ def preset_of(bands: Uncertainty) -> str | None:
 
 def presets() -> None:
     bands = state.instance().uncertainty
-    size = bands.largest_deviation or USUAL_DEVIATION[bands.unit]
+    size = usual_deviation(bands)
     settings = {
         NONE: Uncertainty(unit=bands.unit),
         GAMMA: Uncertainty.gamma(_FIRST_GAMMA, size, bands.unit),

@@ -36,6 +36,15 @@ _STYLE = """<style>
 .st-key-current p { font-size: 0.87rem; }
 </style>"""
 
+# Or else a press on a map's zoom button would also click the place that lies under it.
+_ZOOM_GUARD = """<script>
+window.zoomGuard ??= event => {
+    const onButton = event.target.closest('[data-testid="stDeckGlJsonChartZoomButton"]');
+    if (onButton) event.stopPropagation();
+};
+document.addEventListener("pointerdown", window.zoomGuard, true);
+</script>"""
+
 
 def show_page() -> None:
     page = st.navigation([page_for(name) for name in PAGES], position="hidden")
@@ -48,6 +57,7 @@ def show_page() -> None:
             sidebar.links()
             with summary:
                 sidebar.current()
+            st.html(_ZOOM_GUARD, unsafe_allow_javascript=True)
             sidebar.activity()
         widgets.show_news()
         with widgets.errors(), _saying_if_compiling():

@@ -9,14 +9,15 @@ from streamlit.runtime.uploaded_file_manager import UploadedFile
 
 from dvbcore import capacity, editing
 from dvbcore.errors import InputError
-from dvbcore.files.instances import is_zip_name, load_instance, read_instance
+from dvbcore.files.instances import OnNote, is_zip_name, load_instance, read_instance
 from dvbcore.model.columns import STATION_COLUMNS
 from dvbcore.model.instance import Instance
 from dvbcore.samples import sample_names, sample_path
 from ui import state, widgets
 from ui.widgets import rerun_with_news
+from ui.words import plain
 
-_UPLOAD = "instance upload"
+_UPLOAD, _NOTES = "instance upload", "upload notes"
 _HEADINGS = {
     "id": "Id",
     "name": "Name",
@@ -60,24 +61,28 @@ def instance_upload() -> None:
         help="One zip, or its files together: scenario.toml, stations.csv, testpoints.csv and "
         "field_strength.csv.",
     )
+    notes: list[str] = [] if uploads else st.session_state.get(state.key(_NOTES), [])
     if uploads:
         with widgets.errors(), st.spinner("Reading the files"):
-            instance = _read(uploads)
+            instance = _read(uploads, notes.append)
             state.set_instance(instance)
+            st.session_state[state.key(_NOTES)] = notes
             widgets.done_with_upload(_UPLOAD, f"Opened {instance.scenario.name}.")
+    if notes:
+        st.info("  \n".join(map(plain, notes)), icon=":material/info:")
 
 
-def _read(uploads: Sequence[UploadedFile]) -> Instance:
+def _read(uploads: Sequence[UploadedFile], on_note: OnNote) -> Instance:
     """The newest zip, so that one that was refused never stands in the way; or the loose files."""
     if is_zip_name(uploads[-1].name):
-        return read_instance(uploads[-1].getvalue(), uploads[-1].name)
+        return read_instance(uploads[-1].getvalue(), uploads[-1].name, on_note=on_note)
     loose = {upload.name.lower(): upload for upload in uploads if not is_zip_name(upload.name)}
     capacity.UPLOAD_BYTES.check(sum(upload.size for upload in loose.values()))
     packed = io.BytesIO()
     with zipfile.ZipFile(packed, "w") as archive:
         for name, upload in loose.items():
             archive.writestr(name, upload.getvalue())
-    return read_instance(packed.getvalue(), "The upload")
+    return read_instance(packed.getvalue(), "The upload", on_note=on_note)
 
 
 def station_form(instance: Instance) -> None:

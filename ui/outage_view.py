@@ -8,7 +8,7 @@ from dvbcore.coverage import Coverage
 from dvbcore.figures.coverage_shadings import outage_shading
 from dvbcore.figures.operator_shadings import outage_cost_shading
 from dvbcore.figures.scene import network_scene
-from dvbcore.figures.wording import place_names
+from dvbcore.wording import place_names
 from ui import state, widgets
 from ui.map_view import show_map
 from ui.widgets import Figure

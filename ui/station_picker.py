@@ -2,9 +2,9 @@
 
 import streamlit as st
 
-from dvbcore.figures.wording import place_names
 from dvbcore.model.instance import Instance
 from dvbcore.model.plan import Plan
+from dvbcore.wording import place_names
 from ui import state
 
 

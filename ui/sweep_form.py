@@ -7,7 +7,7 @@ import streamlit as st
 from dvbcore.errors import InputError
 from dvbcore.model.instance import Instance
 from dvbcore.model.options import DEFAULT_TIME_LIMIT, DelayRange, SolveOptions
-from dvbcore.model.uncertainty import LARGEST_DEVIATION, UNIT_SIGNS, Uncertainty
+from dvbcore.model.uncertainty import LARGEST_DEVIATION, UNIT_SIGNS, Uncertainty, usual_deviation
 from dvbcore.radio.modes import Mode, choices
 from dvbcore.studies import levels, mode_levels
 from dvbcore.studies.levels import Level
@@ -77,7 +77,7 @@ def _size_box(bands: Uncertainty, usual: Sequence[float], key: str) -> str:
 def _by_gamma(instance: Instance) -> list[Level]:
     bands = instance.uncertainty
     gammas = _gamma_box(levels.DEFAULT_GAMMAS, "gammas")
-    usual = levels.usual_deviation(bands)
+    usual = usual_deviation(bands)
     size = st.number_input(
         f"Size of a fade ({UNIT_SIGNS[bands.unit]})",
         0.0,

@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 import streamlit as st
 
-from dvbcore.figures.wording import place_names, power_words
 from dvbcore.model.instance import Instance
 from dvbcore.model.plan import Plan
 from dvbcore.runs.shelf import LONGEST_NAME
+from dvbcore.wording import place_names, power_words
 from ui import state, widgets
 from ui.station_picker import station_picker
 from ui.widgets import rerun_with_news

@@ -5,9 +5,9 @@ from datetime import datetime, timedelta, timezone
 
 import streamlit as st
 
-from dvbcore.figures.wording import unbroken
 from dvbcore.model.options import Limits
 from dvbcore.model.uncertainty import UNIT_SIGNS, Uncertainty
+from dvbcore.wording import total_words, unbroken
 
 _PUNCTUATION = re.compile(r"([!-/:-@\[-`{-~])")
 # Streamlit finds links, emoji codes and arrows after escapes are read. A word joiner parts them.
@@ -36,7 +36,7 @@ def percent(value: float) -> str:
 
 
 def kilowatts(erp_kw: float) -> str:
-    return unbroken(f"{erp_kw:,.0f} kW" if abs(erp_kw) >= 100 else f"{erp_kw:.3g} kW")
+    return unbroken(total_words(erp_kw))
 
 
 def bands_in_brief(uncertainty: Uncertainty) -> str:

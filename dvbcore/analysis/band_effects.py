@@ -7,10 +7,9 @@ import numpy as np
 from dvbcore.coverage import evaluate
 from dvbcore.model.instance import Instance
 from dvbcore.model.plan import Plan
-from dvbcore.model.uncertainty import LARGEST_DEVIATION, Uncertainty, Unit
+from dvbcore.model.uncertainty import Uncertainty
 from dvbcore.radio.mode_tables import OUTDOOR_SPREAD_DB
 
-USUAL_DEVIATION: dict[Unit, float] = {"percent": 20.0, "db": 1.0}
 _GAMMAS = (0, 1, 2, 3, 4, 5, 10, 30)
 _SMALL_NETWORKS = (2, 3, 5, 10)
 
@@ -82,19 +81,3 @@ def _luck_points(instance: Instance, plan: Plan, bands: Uncertainty) -> dict[int
         )
         points[size] = lucky.percent - unlucky.percent
     return points
-
-
-def in_unit(bands: Uncertainty, unit: Unit) -> Uncertainty:
-    """The bands in the other unit, each weakening a useful signal as much (rounded).
-
-    An interferer's factor differs a little between the units, so coverage may too.
-    """
-    if unit == bands.unit:
-        return bands
-    useful, _ = bands.factors(np.array([band.deviation for band in bands.bands], dtype=float))
-    with np.errstate(divide="ignore"):
-        sizes = -10 * np.log10(useful) if unit == "db" else 100 * (1 - useful)
-    sizes = np.clip(sizes, -LARGEST_DEVIATION[unit], LARGEST_DEVIATION[unit])
-    sizes = sizes.round(3 if unit == "db" else 1) + 0.0
-    resized = zip(bands.bands, sizes.tolist(), strict=True)
-    return Uncertainty(unit=unit, bands=[band.replace(deviation=size) for band, size in resized])

@@ -10,6 +10,7 @@ from dvbcore.arrays import Bools
 from dvbcore.coverage import Coverage, evaluate
 from dvbcore.model.instance import Instance
 from dvbcore.model.plan import Plan
+from dvbcore.wording import total_words
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,8 +84,8 @@ class ChangeList:
         return (
             f"{changed:,} of {stations:,} stations change{'s' if changed == 1 else ''}. "
             f"{self.people_gained:,.0f} people gain service and {self.people_lost:,.0f} lose it, "
-            f"and total ERP goes from {self.before.plan.total_erp_kw:,.1f} to "
-            f"{self.after.plan.total_erp_kw:,.1f} kW."
+            f"and total ERP goes from {total_words(self.before.plan.total_erp_kw)} to "
+            f"{total_words(self.after.plan.total_erp_kw)}."
         )
 
 

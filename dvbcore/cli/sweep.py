@@ -13,6 +13,7 @@ from dvbcore.cli.terminal import INTERRUPTED, interrupt_as_cancel, say
 from dvbcore.errors import InputError
 from dvbcore.model.instance import Instance
 from dvbcore.model.options import SolveOptions
+from dvbcore.model.uncertainty import usual_deviation
 from dvbcore.studies import levels
 
 
@@ -143,8 +144,8 @@ def _budget_levels(
     if not deviations and not bands.largest_deviation:
         say(
             "The scenario has no adverse band, so the deviation is "
-            f"{levels.usual_deviation(bands):g} {bands.unit}. Set it with --deviation."
+            f"{usual_deviation(bands):g} {bands.unit}. Set it with --deviation."
         )
     return levels.budget_levels(
-        gammas or levels.DEFAULT_GAMMAS, deviations or [levels.usual_deviation(bands)], bands.unit
+        gammas or levels.DEFAULT_GAMMAS, deviations or [usual_deviation(bands)], bands.unit
     )

@@ -9,9 +9,9 @@ from dvbcore.arrays import Bools
 from dvbcore.coverage import REASON_WORDS, Coverage, Reason
 from dvbcore.figures import palette
 from dvbcore.figures.shading import NOT_DRAWN, Shading, by_class, by_value
-from dvbcore.figures.wording import place_names
 from dvbcore.model.geometry import distance_km
 from dvbcore.model.instance import Instance
+from dvbcore.wording import place_names
 
 REASON_COLOURS = {
     Reason.COVERED: palette.SOFT_BLUE,

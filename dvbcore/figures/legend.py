@@ -7,8 +7,8 @@ import numpy as np
 from dvbcore.figures import palette
 from dvbcore.figures.scene import Scene
 from dvbcore.figures.shading import NOT_DRAWN, Shading
-from dvbcore.figures.wording import power_words
 from dvbcore.geography.backdrop import BACKDROP_CREDIT
+from dvbcore.wording import power_words
 
 _ROW = "display:flex;flex-wrap:wrap;align-items:center;gap:0 .9em"
 _ENTRY = "display:inline-flex;align-items:center;gap:.35em"

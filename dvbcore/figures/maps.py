@@ -20,15 +20,21 @@ from dvbcore.figures.palette import MapColours, map_colours, rgb
 from dvbcore.figures.scene import Scene
 from dvbcore.figures.shading import Shading
 from dvbcore.figures.town_labels import town_labels
-from dvbcore.figures.wording import place_names, power_words
 from dvbcore.model.geometry import KM_PER_DEGREE
+from dvbcore.wording import place_names, power_words
 
 INDEX_COLUMN = 2
 TESTPOINT_LAYER, STATION_LAYER = "testpoints", "stations"
 _POSITION = "[this[0],this[1]]"
 _PIXELS = '"pixels"'  # pydeck reads a string as an expression unless it is quoted twice
-# Cells on a national grid are turned a little from north: a slight overlap hides the seams.
+# A slight overlap hides the seams between cells.
 _OVERLAP = 1.05
+_CORNERS = (
+    ("+this[7]", "+this[8]"),
+    ("-this[8]", "+this[7]"),
+    ("-this[7]", "-this[8]"),
+    ("+this[8]", "-this[7]"),
+)
 _LAND_BEYOND_VIEW = 2.6
 _TOOLTIP = {
     "html": "<b>{3}</b><br>{4}",
@@ -114,8 +120,10 @@ def _testpoints(
         return _circles(_rows(columns), get_radius="this[6]", **shared)
     tall = round(drawn.cell_km / KM_PER_DEGREE / 2 * (1 if online else _OVERLAP), 6)
     columns.append((tall / np.cos(np.radians(drawn.lat))).round(4).tolist())
-    corners = (("-", "-"), ("+", "-"), ("+", "+"), ("-", "+"))
-    square = ",".join(f"[this[0]{east}this[6],this[1]{north}{tall:f}]" for east, north in corners)
+    columns += scene.cell_corner.round(2).tolist()
+    square = ",".join(
+        f"[this[0]{east}*this[6],this[1]{north}*{tall:f}]" for east, north in _CORNERS
+    )
     return pdk.Layer("SolidPolygonLayer", _rows(columns), get_polygon=f"[{square}]", **shared)
 
 

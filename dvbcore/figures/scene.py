@@ -7,7 +7,7 @@
 """
 
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 import pandas as pd
@@ -15,6 +15,7 @@ from numpy.typing import ArrayLike
 
 from dvbcore.arrays import Floats, Ints
 from dvbcore.figures.shading import NOT_DRAWN, Shading
+from dvbcore.geography.cells import turn_from_north
 from dvbcore.model.geometry import KM_PER_DEGREE
 from dvbcore.model.instance import Instance
 from dvbcore.model.plan import Plan
@@ -82,6 +83,18 @@ class Scene:
         return _in_blocks(rows, lat, lon, self.cell_km or 0.25)
 
     @cached_property
+    def cell_corner(self) -> Floats:
+        """How far east and north each drawn square's first corner lies, in half sides.
+
+        That is (1, 1) where the grid faces north. The other corners are quarter turns of it.
+        """
+        turn: Floats = np.zeros(len(self.drawn.rows))
+        if self.cell_km and not self.drawn.merged and len(turn):
+            places = self.testpoints[["lat", "lon"]].to_numpy(float)
+            turn = _turns(places.tobytes(), self.cell_km)[self.drawn.rows]
+        return np.array([np.cos(turn) - np.sin(turn), np.cos(turn) + np.sin(turn)])
+
+    @cached_property
     def dot_radius_px(self) -> Floats:
         """For testpoints that are not cells: larger where more people live."""
         people = self.testpoints["population"].to_numpy(float)[self.drawn.rows]
@@ -135,6 +148,12 @@ def station_scene(stations: pd.DataFrame, source: str = "") -> Scene:
     table = stations.assign(lat=lat, lon=lon, erp_kw=erp_kw)
     table = table[lat.between(-90, 90) & lon.between(-180, 180)].reset_index(drop=True)
     return Scene(table, float(np.nan_to_num(table["erp_kw"].max())), source=source)
+
+
+@lru_cache(maxsize=8)
+def _turns(places: bytes, cell_km: float) -> Floats:
+    lat, lon = np.frombuffer(places).reshape(-1, 2).T
+    return turn_from_north(lat, lon, cell_km)
 
 
 def _in_blocks(rows: Ints, lat: Floats, lon: Floats, side_km: float) -> Drawn:

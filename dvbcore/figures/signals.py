@@ -5,7 +5,7 @@ import plotly.graph_objects as go
 
 from dvbcore.coverage import Coverage, Reason
 from dvbcore.figures import palette
-from dvbcore.figures.wording import place_names
+from dvbcore.wording import place_names
 
 # A signal this far under the noise changes nothing that the eye could see.
 _UNDER_NOISE_DB = 10

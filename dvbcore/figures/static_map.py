@@ -59,16 +59,16 @@ def _testpoints(scene: Scene, shading: Shading, frame: Frame) -> Iterator[str]:
     drawn = scene.drawn
     x, y = frame.project(drawn.lat, frame.unwrapped(drawn.lon))
     if drawn.cell_km is None:
-        half = scene.dot_radius_px
-        shape = "M{0:.1f},{1:.1f}m0,{2:.1f}a{2:.1f},{2:.1f} 0 1 1 0,.01z"
+        radius = scene.dot_radius_px
+        shape = "M{0:.1f},{1:.1f}a{2:.1f},{2:.1f} 0 1 1 0,.01z"
+        numbers = np.array([x - radius, y, radius])
     else:
-        half = (drawn.cell_km * frame.px_per_km(drawn.lat) + _SEAM_PX) / 2
-        shape = "M{0:.1f},{1:.1f}h{3:.1f}v{3:.1f}h-{3:.1f}z"
+        a, b = scene.cell_corner * (drawn.cell_km * frame.px_per_km(drawn.lat) + _SEAM_PX) / 2
+        shape = "M{:.1f},{:.1f}l{:.1f},{:.1f} {:.1f},{:.1f} {:.1f},{:.1f}z"
+        numbers = np.array([x + a, y - b, -a - b, b - a, b - a, a + b, a + b, a - b])
     for k, colour in enumerate(shading.colours):
-        chosen = shading.classes[drawn.rows] == k
-        if chosen.any():
-            corners = (x - half)[chosen], (y - half)[chosen], half[chosen], 2 * half[chosen]
-            yield f'<path fill="{colour}" d="{"".join(map(shape.format, *corners))}"/>'
+        if (chosen := shading.classes[drawn.rows] == k).any():
+            yield f'<path fill="{colour}" d="{"".join(map(shape.format, *numbers[:, chosen]))}"/>'
 
 
 def _stations(scene: Scene, frame: Frame) -> Iterator[str]:

@@ -3,7 +3,6 @@
 import json
 import math
 import re
-import unicodedata
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -178,8 +177,7 @@ def _station(entry: Any) -> tuple[str, float, float]:
     if "delay_us" not in entry and (near := [k for k in entry if "delay" in k.lower()]):
         raise InputError(f"{near[0]} is not a known key. Call it delay_us, and give it in µs.")
     delay_us = math.nan if entry.get("delay_us") is None else _number(entry, "delay_us")
-    # An instance's ids are read with composed accents too.
-    return unicodedata.normalize("NFC", str(entry["id"])), _number(entry, "erp_kw"), delay_us
+    return str(entry["id"]), _number(entry, "erp_kw"), delay_us
 
 
 def _number(entry: Mapping[str, Any], key: str) -> float:

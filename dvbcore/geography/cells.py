@@ -25,17 +25,19 @@ def cell_corners(instance: Instance) -> Floats | None:
     lat, lon = (instance.testpoints[name].to_numpy() for name in ("lat", "lon"))
     side = instance.scenario.cell_km / EARTH_RADIUS_KM
     centres, (east, north) = unit_vectors(lat, lon), east_and_north(lat, lon)
-    turn = _turn_from_north(centres, east, north, side)
+    turn = turn_from_north(lat, lon, instance.scenario.cell_km)
     offsets = (side / 2 * np.exp(1j * turn)[:, None] * _CORNERS)[..., None]
     corners = centres[:, None] + offsets.real * east[:, None] + offsets.imag * north[:, None]
     corner_lat, corner_lon = lat_lon(_welded(corners.reshape(-1, 3), side).reshape(-1, 4, 3))
     return np.stack([near_longitude(corner_lon, lon[:, None]), corner_lat], axis=-1)
 
 
-def _turn_from_north(centres: Floats, east: Floats, north: Floats, side: float) -> Floats:
+def turn_from_north(lat: Floats, lon: Floats, cell_km: float) -> Floats:
     """The grid's angle at each cell, in radians. Lone cells take that of the nearest others."""
     from scipy.spatial import KDTree
 
+    centres, (east, north) = unit_vectors(lat, lon), east_and_north(lat, lon)
+    side = cell_km / EARTH_RADIUS_KM
     gaps, neighbours = KDTree(centres).query(centres, k=[2])
     known = np.flatnonzero(abs(gaps[:, 0] / side - 1) < _NEIGHBOUR_SLACK)
     if not known.size:

@@ -1,6 +1,7 @@
 """A plan: each station's power and delay."""
 
 import dataclasses
+import unicodedata
 
 import numpy as np
 
@@ -68,7 +69,8 @@ class Plan:
         """This plan in the instance's station order, with missing delays filled in."""
         if self.station_ids == instance.station_ids and not np.isnan(self.delay_us).any():
             return self
-        position = {name: s for s, name in enumerate(self.station_ids)}
+        ids = _respelt(self.station_ids, instance.station_ids)
+        position = {name: s for s, name in enumerate(ids)}
         problems = []
         if absent := [name for name in instance.station_ids if name not in position]:
             problems.append(
@@ -93,3 +95,16 @@ class Plan:
         """The stations that this plan runs harder than the instance allows."""
         too_high = self.aligned(instance).erp_kw > instance.max_erp_kw * (1 + _ROUNDING)
         return [instance.station_ids[s] for s in np.flatnonzero(too_high)]
+
+
+def _respelt(ids: tuple[str, ...], known: tuple[str, ...]) -> list[str]:
+    """Take an unknown id for a missing one that differs only in padding or how accents are stored.
+
+    A network's files lose both differences when they are read.
+    """
+
+    def look(name: str) -> str:
+        return unicodedata.normalize("NFC", str(name)).strip()
+
+    missing, unknown = {look(name): name for name in {*known} - {*ids}}, {*ids} - {*known}
+    return [missing.pop(look(name), name) if name in unknown else name for name in ids]

@@ -14,6 +14,7 @@ from dvbcore.model.settings import Settings
 Unit = Literal["percent", "db"]
 UNIT_SIGNS: dict[Unit, str] = {"percent": "%", "db": "dB"}
 LARGEST_DEVIATION: dict[Unit, float] = {"percent": 100.0, "db": 60.0}
+_USUAL_DEVIATION: dict[Unit, float] = {"percent": 20.0, "db": 1.0}
 
 
 class Band(Settings):
@@ -136,3 +137,24 @@ def _clause(limit: str, verb: str, bands: Sequence[tuple[int | None, str]]) -> s
         f"{'any others' if n is None else f'another {n}'} {verb} {size}" for n, size in others
     ]
     return " and ".join(filter(None, [", ".join(parts[:-1]), parts[-1]]))
+
+
+def in_unit(bands: Uncertainty, unit: Unit) -> Uncertainty:
+    """The bands in the other unit, each weakening a useful signal as much (rounded).
+
+    An interferer's factor differs a little between the units, so coverage may too.
+    """
+    if unit == bands.unit:
+        return bands
+    useful, _ = bands.factors(np.array([band.deviation for band in bands.bands], dtype=float))
+    with np.errstate(divide="ignore"):
+        sizes = -10 * np.log10(useful) if unit == "db" else 100 * (1 - useful)
+    sizes = np.clip(sizes, -LARGEST_DEVIATION[unit], LARGEST_DEVIATION[unit])
+    sizes = sizes.round(3 if unit == "db" else 1) + 0.0
+    resized = zip(bands.bands, sizes.tolist(), strict=True)
+    return Uncertainty(unit=unit, bands=[band.replace(deviation=size) for band, size in resized])
+
+
+def usual_deviation(bands: Uncertainty) -> float:
+    """The size of a fade to start from: the bands' largest, or else about the paper's."""
+    return bands.largest_deviation or _USUAL_DEVIATION[bands.unit]

@@ -10,7 +10,6 @@ import pandas as pd
 from dvbcore.analysis.changes import ChangeList, change_list
 from dvbcore.coverage import Coverage, evaluate
 from dvbcore.errors import some_of
-from dvbcore.figures.wording import place_names, power_words
 from dvbcore.model.instance import Instance
 from dvbcore.model.plan import Plan
 from dvbcore.model.propagation import Propagation
@@ -20,6 +19,7 @@ from dvbcore.search.pose import describe_station_limits
 from dvbcore.studies.findings import stress_finding, stress_verdict, sweep_finding
 from dvbcore.studies.stress_result import Stress
 from dvbcore.studies.sweep_result import Sweep
+from dvbcore.wording import place_names, power_words, total_words
 
 _PLACES_LISTED = 10
 
@@ -82,8 +82,8 @@ class Contents:
         else:
             words += f"That is as many as with {self.before_words}."
         words += (
-            f" It radiates {after.plan.total_erp_kw:,.1f} kW in all, against "
-            f"{before.plan.total_erp_kw:,.1f} kW."
+            f" It radiates {total_words(after.plan.total_erp_kw)} in all, against "
+            f"{total_words(before.plan.total_erp_kw)}."
         )
         paragraphs = [words, *map(sweep_finding, self.shown_sweeps)]
         for stress in self.shown_stresses:
@@ -185,7 +185,7 @@ class Contents:
             "Fields": _field_words(scenario.propagation),
         }
         if (result := self.results.get(self.name)) and (
-            limits := describe_station_limits(result.options.limits)
+            limits := describe_station_limits(result.options.limits, instance)
         ):
             stated["Operator's limits"] = f"{limits}."
         if self.shown_stresses:
@@ -206,7 +206,7 @@ class Contents:
             row["With no fading"] = (
                 f"{evaluate(self.instance, plan, uncertainty=Uncertainty()).percent:.2f} %"
             )
-        row["Total ERP"] = f"{plan.total_erp_kw:,.1f} kW"
+        row["Total ERP"] = total_words(plan.total_erp_kw)
         row["Stations on"] = f"{np.count_nonzero(plan.erp_kw):,}"
         if self.results:
             row["Its run, as recorded"] = _run_words(result, self.instance) if result else ""

@@ -14,7 +14,6 @@ from dvbcore.figures.static_chart import static_chart
 from dvbcore.figures.static_map import static_map
 from dvbcore.figures.stress_charts import distribution_chart, probability_shading
 from dvbcore.figures.sweep_charts import axis_title, grid_of, heat_colours, sweep_chart
-from dvbcore.figures.wording import unbroken
 from dvbcore.model.plan import Plan
 from dvbcore.report.contents import Contents
 from dvbcore.studies.findings import stress_verdict
@@ -22,6 +21,7 @@ from dvbcore.studies.stress_result import Stress
 from dvbcore.studies.sweep_result import Sweep
 from dvbcore.studies.tables import stress_rows, sweep_rows
 from dvbcore.version import __version__
+from dvbcore.wording import total_words, unbroken
 
 _WIDEST_CROSS_TABLE = 10
 _WIDE, _HALF = (720, 430), (380, 300)
@@ -35,7 +35,7 @@ def render_report(contents: Contents) -> str:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    templates.filters["unbroken"] = unbroken
+    templates.filters.update(unbroken=unbroken, total_words=total_words)
     templates.filters["heat_colours"] = lambda table: heat_colours(table.to_numpy())
     before, after = contents.changes.before, contents.changes.after
     return templates.get_template("report.html").render(

@@ -128,13 +128,11 @@ def must_cover_error(
     )
 
 
-def describe_station_limits(limits: Limits, instance: Instance | None = None) -> str:
-    """The limits on powers as a phrase, or nothing. Given the instance, it has names too."""
+def describe_station_limits(limits: Limits, instance: Instance) -> str:
+    """The limits on powers as a phrase, or nothing where there are none."""
     groups = {"locked": [*limits.locked_kw], "kept on": limits.keep_on, "kept off": limits.keep_off}
     phrases = [
-        f"{some_of(ids if instance is None else instance.station_labels(ids))} {state}"
-        for state, ids in groups.items()
-        if ids
+        f"{some_of(instance.station_labels(ids))} {state}" for state, ids in groups.items() if ids
     ]
     if limits.max_total_erp_kw is not None:
         phrases.append(f"total ERP capped at {limits.max_total_erp_kw:g} kW")

@@ -17,7 +17,6 @@ DEFAULT_DEVIATIONS: dict[Unit, tuple[float, ...]] = {
     "db": (0, 1, 2, 3, 4.5, 6),
 }
 # For a network with no adverse band: the paper's largest deviation, and about the same in dB.
-_USUAL_DEVIATION: dict[Unit, float] = {"percent": 20.0, "db": 1.0}
 
 Quantity = Literal["gamma", "deviation", "threshold_db", "guard_us", "bit_rate_mbps"]
 
@@ -68,10 +67,6 @@ def counts_in(place: str, text: str | None) -> list[int]:
     if any(not 0 <= value <= 1e9 or not value.is_integer() for value in values):
         raise InputError(f"{place} is {text!r:.60}, but counts signals. Give whole numbers from 0.")
     return [*map(int, values)]
-
-
-def usual_deviation(uncertainty: Uncertainty) -> float:
-    return uncertainty.largest_deviation or _USUAL_DEVIATION[uncertainty.unit]
 
 
 def usual_gamma(uncertainty: Uncertainty, stations: int) -> int:

@@ -6,6 +6,7 @@ from dvbcore.model.result import STATUS_WORDS
 from dvbcore.studies.estimates import Estimate
 from dvbcore.studies.stress_result import ACCEPTABLE, GOOD, Stress
 from dvbcore.studies.sweep_result import Sweep
+from dvbcore.wording import total_words
 
 
 def sweep_rows(sweep: Sweep) -> pd.DataFrame:
@@ -21,7 +22,7 @@ def sweep_rows(sweep: Sweep) -> pd.DataFrame:
                 "Coverage": f"{row.coverage_percent:.2f} %",
                 "People": f"{row.people:,}",
                 "Upper bound": f"{row.bound_percent:.2f} %",
-                "Total ERP": f"{row.total_erp_kw:,.1f} kW",
+                "Total ERP": total_words(row.total_erp_kw),
                 "Plan found at": row.plan_from,
                 "Its own run": STATUS_WORDS[row.status] + unmet,
             }

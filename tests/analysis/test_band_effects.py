@@ -1,11 +1,11 @@
 import pytest
 
-from dvbcore.analysis.band_effects import band_effects, in_unit
+from dvbcore.analysis.band_effects import band_effects
 from dvbcore.analysis.double_fading import fading_counted_twice
 from dvbcore.coverage import evaluate
 from dvbcore.model.plan import Plan
 from dvbcore.model.scenario import Scenario, System
-from dvbcore.model.uncertainty import Uncertainty
+from dvbcore.model.uncertainty import Uncertainty, in_unit
 from dvbcore.radio.modes import Mode
 from tests.builders import random_instance
 

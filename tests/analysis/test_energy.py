@@ -2,7 +2,9 @@ import numpy as np
 import pytest
 
 from dvbcore import Limits, SolveOptions, Uncertainty
+from dvbcore.analysis.dimming import dimmed
 from dvbcore.analysis.energy import energy_curve, least_power
+from dvbcore.coverage import evaluate
 from tests.builders import best_by_enumeration, every_plan, random_instance, two_rivals
 
 OPTIONS = {
@@ -52,3 +54,12 @@ def test_the_curve_rises_and_each_point_is_the_best_for_its_power():
     for point in curve:
         capped = limits.replace(max_total_erp_kw=point.plan.total_erp_kw)
         assert point.coverage_percent == pytest.approx(best_by_enumeration(instance, capped))
+
+
+def test_turning_all_down_alike_keeps_the_balance_and_is_judged_exactly():
+    instance = random_instance(2, 5, 40)
+    first, *quieter = dimmed(evaluate(instance))
+    assert first.plan.total_erp_kw == instance.max_erp_kw.sum()
+    cuts_db = [10 * np.log10(instance.max_erp_kw / each.plan.erp_kw) for each in quieter]
+    assert pytest.approx(np.tile([1.5, 3, 6, 9], (5, 1))) == np.array(cuts_db).T
+    assert all(each.people == evaluate(instance, each.plan).people for each in quieter)

@@ -54,14 +54,16 @@ class Map:
         return shown
 
     def click(self, testpoint):
-        # deck.gl takes a slow click for a press, and on a busy machine every click is slow.
-        self.page.evaluate(
-            "() => { const now = Date.now(); window.clock = Date.now; Date.now = () => now }"
+        quick_click(
+            self.page, self.corner[0] + self.x[testpoint], self.corner[1] + self.y[testpoint]
         )
-        self.page.mouse.click(
-            self.corner[0] + self.x[testpoint], self.corner[1] + self.y[testpoint]
-        )
-        self.page.evaluate("() => { Date.now = window.clock }")
+
+
+def quick_click(page, x, y):
+    # deck.gl takes a slow click for a press, and on a busy machine every click is slow.
+    page.evaluate("() => { const now = Date.now(); window.clock = Date.now; Date.now = () => now }")
+    page.mouse.click(x, y)
+    page.evaluate("() => { Date.now = window.clock }")
 
 
 def clear_of_others(instance):
@@ -90,7 +92,8 @@ def test_a_click_explains_a_cell_and_a_what_if_recolours_the_map(dashboard, netw
     picture.click(cell)
     people, margin = instance.population[cell], before.margin_db[cell]
     story = f"<b>Città {cell}</b> ({people:.0f} people) is covered, with {margin:.1f} dB to spare"
-    wait_until(lambda: story in dashboard.main.inner_text().replace("\u2060", ""), "the story")
+    unseen = str.maketrans({"\u2060": "", "\xa0": " "})
+    wait_until(lambda: story in dashboard.main.inner_text().translate(unseen), "the story")
     dashboard.see("Guard window")
     dashboard.page.mouse.move(0, 0)
     shows(before)
@@ -102,17 +105,35 @@ def test_a_click_explains_a_cell_and_a_what_if_recolours_the_map(dashboard, netw
     assert dashboard.download("Coverage (CSV)").decode().count("Città") == 20
 
 
+def test_a_zoom_button_does_not_click_the_place_under_it(dashboard, workspace):
+    instance = random_instance(3, 2, 1)
+    network = workspace.add_network(
+        instance.replace(scenario=instance.scenario.replace(cell_km=300))
+    )
+    dashboard.open("limits")
+    box = dashboard.page.get_by_role("button", name="Zoom In").bounding_box()
+    for _ in range(3):  # From the second on, the one cell fills the map.
+        quick_click(dashboard.page, box["x"] + 10, box["y"] + 10)
+        dashboard.idle(quiet_ms=1_000)
+        assert network.record.limits.must_cover == ()
+    quick_click(dashboard.page, box["x"] + 50, box["y"] + 10)
+    wait_until(lambda: network.record.limits.must_cover, "a click beside the button to count")
+
+
 def test_a_bad_upload_leaves_the_network_and_loose_files_replace_it(dashboard, network, tmp_path):
     other = random_instance(8, stations=5)
     save_instance(other, tmp_path / "good")
     save_instance(other, tmp_path / "bad")
     (tmp_path / "bad" / "stations.csv").write_text("id,lat,lon,max_erp_kw\nS1,95,9,1\n")
+    stations = other.stations.assign(name="Łódź")
+    stations.to_csv(tmp_path / "good" / "stations.csv", index=False, encoding="cp1250")
     dashboard.open("network")
     dashboard.upload("Upload a network", sorted((tmp_path / "bad").iterdir()))
     dashboard.see(re.compile(r"stations\.csv.*lat.*95"))
     assert dashboard.metric("Stations") == "6"
     dashboard.upload("Upload a network", tmp_path / "good" / "stations.csv")
     dashboard.see("Synthetic 8")
+    dashboard.see("was read as Central European")
     dashboard.idle()
     downloaded = read_instance(dashboard.download("Download the network"), "network.zip")
     assert downloaded.station_ids == other.station_ids

@@ -6,6 +6,7 @@ from xml.etree import ElementTree
 import numpy as np
 import pandas as pd
 import pytest
+from pyproj import CRS
 
 from dvbcore.coverage import evaluate
 from dvbcore.figures import coverage_shadings, frame, maps, palette, scene
@@ -13,10 +14,12 @@ from dvbcore.figures.legend import credit, legend_html
 from dvbcore.figures.scene import network_scene, station_scene
 from dvbcore.figures.shading import NOT_DRAWN, by_value
 from dvbcore.figures.static_map import map_svg, static_map
-from dvbcore.figures.wording import place_names, power_words
+from dvbcore.figures.town_labels import town_labels
+from dvbcore.geography.projections import to_degrees
 from dvbcore.model.geometry import distance_km
 from dvbcore.model.plan import Plan
 from dvbcore.model.uncertainty import Uncertainty
+from dvbcore.wording import place_names, power_words, total_words, unbroken
 from tests.builders import random_instance
 
 # Machado, Oliveira and Fernandes (2009), at full severity, on linear RGB.
@@ -102,12 +105,76 @@ def test_each_row_carries_its_own_testpoint_and_class(coverage):
         assert (name, colour) == (place["id"], coverage.reason[t])
 
 
+def drawn_corners(layer, row):
+    """Work out a row's polygon as deck.gl does. Its expression is also Python."""
+    return np.array(eval(layer["getPolygon"].removeprefix("@@="), {"this": row}))
+
+
 def test_cells_are_squares_of_their_stated_side(coverage):
     cells = layers(reason_scene(coverage, cell_km=4.0), online=True)["testpoints"]
-    lon, lat, *_, half_wide = cells["data"][0]
-    half_tall = float(re.search(r"this\[1\]\+([\d.]+)", cells["getPolygon"])[1])
-    assert distance_km(lat, lon - half_wide, lat, lon + half_wide) == pytest.approx(4, abs=0.02)
-    assert distance_km(lat - half_tall, lon, lat + half_tall, lon) == pytest.approx(4, abs=0.02)
+    lon, lat = drawn_corners(cells, cells["data"][0]).T
+    sides = distance_km(lat, lon, np.roll(lat, 1), np.roll(lon, 1))
+    assert sides == pytest.approx(4, abs=0.04)
+
+
+def test_cells_follow_a_grid_that_is_turned_from_north():
+    # In Portugal, the European census grid is turned 14° from north.
+    east, north = np.mgrid[2_700_000:2_720_000:5_000, 2_000_000:2_020_000:5_000].reshape(2, -1)
+    lat, lon = to_degrees(CRS(3035), east, north)
+    instance = random_instance(1, 2, 16)
+    instance = instance.replace(testpoints=instance.testpoints.assign(lat=lat, lon=lon))
+    picture = reason_scene(evaluate(instance), cell_km=5.0)
+    view = frame.fitted(picture, 720, 520)
+
+    def true_corners(t):
+        steps = 2_500 * np.array([[1, -1, -1, 1], [1, 1, -1, -1]])
+        return to_degrees(CRS(3035), east[t] + steps[0], north[t] + steps[1])
+
+    cells = layers(picture, online=True)["testpoints"]
+    for row in cells["data"]:
+        assert drawn_corners(cells, row).T[::-1] == pytest.approx(
+            np.array(true_corners(row[2])), abs=0.002
+        )
+
+    squares = re.findall(r"M([-\d.,]+)l([-\d., ]+)z", map_svg(picture, 720, 520))
+    corners = np.array(
+        [[pair.split(",") for pair in [start, *sides.split()]] for start, sides in squares], float
+    ).cumsum(axis=1)
+    for t in range(16):
+        true = np.transpose(view.project(*true_corners(t)))
+        assert abs(corners - true).max(axis=(1, 2)).min() < 3
+
+
+def test_town_names_hide_no_station_where_there_is_room():
+    milan = pd.DataFrame({"lat": [45.464, 45.2, 45.7], "lon": [9.19, 8.8, 9.6]})
+    view = frame.fitted(station_scene(milan), 600, 400)
+
+    def label(stations):
+        return next(x for x in town_labels(station_scene(stations), view) if x.name == "Milan")
+
+    usual = label(milan)
+    assert usual.offset_px == (0, -15)
+    under_the_name = {
+        "lat": [usual.lat + 15 / float(view.px_per_km(usual.lat)) / 111.2],
+        "lon": [usual.lon],
+    }
+    assert label(pd.concat([milan, pd.DataFrame(under_the_name)])).offset_px == (0, 15)
+
+
+@pytest.mark.parametrize(
+    ("erp_kw", "words"),
+    [(0, "0 kW"), (0.04312, "0.0431 kW"), (65.64, "65.6 kW"), (1234.6, "1,235 kW")],
+)
+def test_a_total_keeps_three_figures(erp_kw, words):
+    assert total_words(erp_kw) == words
+
+
+def test_a_number_stays_on_one_line_with_its_unit():
+    text = "Γ = 2 covers 92.4 % with 3 kW at 2 sites, in 5 s"
+    assert unbroken(text).split(" ") == [
+        word.replace("_", "\xa0")
+        for word in ["Γ_=_2", "covers", "92.4_%", "with", "3_kW", "at", "2", "sites,", "in", "5_s"]
+    ]
 
 
 def test_stations_are_sized_by_the_plan(coverage):

@@ -9,6 +9,7 @@ from dvbcore.model.options import DelayRange, Limits, SolveOptions
 from dvbcore.model.plan import Plan
 from dvbcore.model.result import Result, TracePoint
 from dvbcore.model.uncertainty import Uncertainty
+from tests.builders import random_instance
 
 PLAN = Plan(("007", "Città"), [10**1.4, 0], [1 / 3, 0])
 
@@ -53,10 +54,16 @@ def test_a_plan_needs_only_format_and_stations(tmp_path):
     assert json.loads(path.read_text()) == {"format": 1, "stations": [{"id": "A", "erp_kw": 2}]}
 
 
-@pytest.mark.parametrize("name", ["Forli\u0300".encode(), "Forlì".encode("cp1252")])
-def test_an_id_is_the_same_however_its_accent_is_stored(name):
-    data = b'{"format": 1, "stations": [{"id": "%b", "erp_kw": 2}]}' % name
-    assert read_plan(data, "mine.json").station_ids == ("Forlì",)
+@pytest.mark.parametrize("own", ["Forlì", "Forli\u0300 "])
+@pytest.mark.parametrize("name", ["Forli\u0300".encode(), "Forlì ".encode("cp1252")])
+def test_an_id_is_the_same_however_it_is_padded_or_its_accent_is_stored(name, own):
+    instance = random_instance(1, 2, 3)
+    instance = instance.replace(stations=instance.stations.assign(id=["A", own]))
+    entries = b'{"id": "%b", "erp_kw": 2}, {"id": "A", "erp_kw": 3}' % name
+    plan = read_plan(b'{"format": 1, "stations": [%b]}' % entries, "mine.json").aligned(instance)
+    assert (plan.station_ids, plan.erp_kw.tolist()) == (("A", own), [3, 2])
+    with pytest.raises(InputError, match="has no station  A"):
+        Plan(("A", " A", own), [1, 2, 3], [0, 0, 0]).aligned(instance)
 
 
 @pytest.mark.parametrize(

@@ -52,11 +52,12 @@ def labelled(elements, label):
 
 
 def figure(app, label):
-    return labelled(app.metric, label).value
+    return labelled(app.metric, label).value.replace("\xa0", " ")
 
 
 def words(app):
-    return " ".join(element.value for element in (*app.markdown, *app.error)).replace("\\", "")
+    text = " ".join(element.value for element in (*app.markdown, *app.error))
+    return text.replace("\\", "").replace("\xa0", " ")
 
 
 def share(plan=None, bands=None):
@@ -171,3 +172,10 @@ def test_the_change_list_and_the_outages_show_who_is_affected(workspace, network
     app.session_state["changes tab"] = "Outages"
     worst = ran(app).dataframe[0].value.iloc[0]
     assert figure(app, "Still covered") == share(after.with_station(worst["station"], erp_kw=0))
+
+
+def test_the_build_page_has_a_list_to_try(network):
+    app = open_page("build")
+    app = ran(labelled(app.button, "Try it with a list of invented sites").click())
+    assert app.success[0].value.startswith("8 stations")
+    assert not labelled(app.button, "Build the network").disabled

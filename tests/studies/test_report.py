@@ -34,7 +34,7 @@ class Page(HTMLParser):
         self.attributes |= {name for name, _ in attributes}
 
     def handle_data(self, data):
-        self.text += data
+        self.text += data.replace("\xa0", " ")
 
 
 def swept(instance, levels):

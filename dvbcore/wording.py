@@ -1,4 +1,4 @@
-"""Powers and stations as they are written on maps, charts and pages."""
+"""Powers and stations as they are written on maps, pages and reports."""
 
 import re
 
@@ -11,6 +11,13 @@ _BEFORE_UNIT = re.compile(r"(?<=\d) (?=%|(?:k?W|dB|dBµV|µs|s|MHz|km|m|million|
 def unbroken(text: str) -> str:
     """Keep each number on one line with its unit, and Γ with its value."""
     return _BEFORE_UNIT.sub("\u00a0", text).replace("Γ = ", "Γ\u00a0=\u00a0")
+
+
+def total_words(erp_kw: float) -> str:
+    """Always in kW, so that totals can be compared at a glance, and to three figures at least."""
+    if abs(erp_kw) >= 100:
+        return f"{erp_kw:,.0f} kW"
+    return f"{np.format_float_positional(erp_kw, 3, fractional=False, trim='-')} kW"
 
 
 def power_words(erp_kw: float) -> str:
