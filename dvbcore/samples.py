@@ -31,6 +31,12 @@ def sample_path(name: str) -> Path:
     return sample_folder() / name
 
 
+def opening_sample_path() -> Path:
+    """The middling sample, which a new workspace opens on."""
+    names = sample_names()
+    return sample_path(names[len(names) // 2])
+
+
 def sample_station_list() -> tuple[str, bytes]:
     """A file's name and contents, for trying out a build."""
     return "Invented sites.csv", (sample_path(sample_names()[0]) / "stations.csv").read_bytes()

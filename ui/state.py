@@ -27,7 +27,7 @@ from dvbcore.runs.config import server_config
 from dvbcore.runs.networks import Network
 from dvbcore.runs.shelf import SavedBands, checked_name
 from dvbcore.runs.workspace import Workspace
-from dvbcore.samples import sample_names, sample_path
+from dvbcore.samples import opening_sample_path
 
 LINK_PARAMETER = "workspace"
 _SECRET, _NETWORK = "workspace secret", "network id"
@@ -66,8 +66,7 @@ def network() -> Network:
         if stored.id != st.session_state.get(_NETWORK):
             open_network(stored)
         return stored
-    names = sample_names()
-    stored = space.add_network(load_instance(sample_path(names[len(names) // 2])))
+    stored = space.add_network(load_instance(opening_sample_path()))
     open_network(stored)
     return stored
 

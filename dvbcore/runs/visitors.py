@@ -6,14 +6,20 @@ import os
 import secrets
 import shutil
 import time
+from collections.abc import Iterator
 from pathlib import Path
 
 from dvbcore.errors import InputError
+from dvbcore.files.instances import load_instance
+from dvbcore.model.instance import Instance
+from dvbcore.model.options import Limits
 from dvbcore.runs.config import ServerConfig
 from dvbcore.runs.records import entries, saving
-from dvbcore.runs.workspace import Workspace
+from dvbcore.runs.workspace import DRIVE_TEST, Workspace
+from dvbcore.samples import opening_sample_path
 
 _SECONDS_PER_DAY = 86_400
+_UNUSED_SECONDS = 3_600
 
 
 def visit(config: ServerConfig, secret: str | None) -> Workspace | None:
@@ -28,7 +34,9 @@ def visit(config: ServerConfig, secret: str | None) -> Workspace | None:
 def admit(config: ServerConfig) -> str:
     """Make a workspace and return its secret. A visitor cannot choose one, so none is weak."""
     clear_old(config)
-    if len(entries(config.root / "visitors")) >= config.most_workspaces:
+    if _is_full(config):
+        _clear_unused(config)
+    if _is_full(config):
         raise InputError(
             "This server has as many workspaces as it can hold. Open yours by its link, "
             "or ask whoever runs the server to raise DVBPLAN_MAX_WORKSPACES."
@@ -41,11 +49,46 @@ def admit(config: ServerConfig) -> str:
 
 def clear_old(config: ServerConfig) -> None:
     """Delete the workspaces that nobody has opened for `keep_days`."""
-    oldest = time.time() - config.keep_days * _SECONDS_PER_DAY
+    for workspace in _unopened(config, config.keep_days * _SECONDS_PER_DAY):
+        shutil.rmtree(workspace.folder, ignore_errors=True)
+
+
+def _clear_unused(config: ServerConfig) -> None:
+    """Every visit without a link makes a workspace, and most are never worked in."""
+    sample = load_instance(opening_sample_path())
+    for workspace in _unopened(config, _UNUSED_SECONDS):
+        if not _holds_work(workspace, sample):
+            shutil.rmtree(workspace.folder, ignore_errors=True)
+
+
+def _holds_work(workspace: Workspace, sample: Instance) -> bool:
+    """Whether it has anything that a new workspace would not come to have by itself."""
+    as_opened = (sample.fingerprint, sample.scenario, sample.uncertainty, Limits())
+    return bool(
+        workspace.damage()
+        or workspace.bands.items()
+        or (workspace.folder / DRIVE_TEST).exists()
+        or any(not run.params.get("first_look") for run in workspace.runs())
+        or any(
+            (each.id, each.record.scenario, each.record.uncertainty, each.record.limits)
+            != as_opened
+            or workspace.saved_plans(each).items()
+            for each in workspace.networks()
+        )
+    )
+
+
+def _unopened(config: ServerConfig, seconds: float) -> Iterator[Workspace]:
+    """Those that nobody has opened for so long, and in which nothing is running."""
     for folder in entries(config.root / "visitors"):
+        workspace = Workspace(folder, config)
         with contextlib.suppress(OSError):
-            if folder.stat().st_mtime < oldest and not Workspace(folder, config).active_runs():
-                shutil.rmtree(folder)
+            if folder.stat().st_mtime < time.time() - seconds and not workspace.active_runs():
+                yield workspace
+
+
+def _is_full(config: ServerConfig) -> bool:
+    return len(entries(config.root / "visitors")) >= config.most_workspaces
 
 
 def _folder(config: ServerConfig, secret: str) -> Path:

@@ -4,9 +4,18 @@ import time
 import pytest
 
 from dvbcore.errors import InputError
-from dvbcore.runs import visitors
+from dvbcore.files.instances import load_instance
+from dvbcore.model.options import Limits
+from dvbcore.model.plan import Plan
+from dvbcore.model.uncertainty import Uncertainty
+from dvbcore.runs import first_look, visitors
+from dvbcore.runs.catalogue import Catalogue
 from dvbcore.runs.config import server_config
+from dvbcore.runs.shelf import SavedBands
+from dvbcore.runs.workspace import DRIVE_TEST
+from dvbcore.samples import opening_sample_path
 from tests.builders import random_instance
+from tests.runs.searches import comparison, ending
 
 
 @pytest.fixture(autouse=True)
@@ -42,6 +51,35 @@ def test_old_workspaces_make_way_and_a_full_server_says_so(monkeypatch):
     visitors.admit(config)
     assert visitors.visit(config, stale) is None
     assert visitors.visit(config, revisited) is not None
+
+
+def test_a_full_server_clears_only_workspaces_that_were_left_with_no_work_in_them(monkeypatch):
+    sample, box = load_instance(opening_sample_path()), Uncertainty.box()
+    work = {
+        "looked": first_look.start,
+        "still looking": lambda mine: None,
+        "network": lambda mine: mine.workspace.add_network(random_instance(0)),
+        "name": lambda mine: mine.network.update(scenario=sample.scenario.replace(name="Mine")),
+        "bands": lambda mine: mine.network.update(uncertainty=box),
+        "limits": lambda mine: mine.network.update(limits=Limits(max_total_erp_kw=1)),
+        "plan": lambda mine: mine.save("Mine", Plan.full_power(sample)),
+        "saved bands": lambda mine: mine.workspace.bands.put(SavedBands(name="B", uncertainty=box)),
+        "run": lambda mine: mine.keep("Mine", comparison(quick=1), []),
+        "drive test": lambda mine: (mine.workspace.folder / DRIVE_TEST).touch(),
+    }
+    monkeypatch.setenv("DVBPLAN_MAX_WORKSPACES", str(len(work)))
+    config = server_config()
+    secrets = {name: visitors.admit(config) for name in work}
+    for name, do in work.items():
+        workspace = visitors.visit(config, secrets[name])
+        do(Catalogue(workspace, workspace.add_network(sample)))
+        for run in workspace.runs():
+            ending(run)
+        if name != "still looking":
+            os.utime(workspace.folder, (time.time() - 2 * 3_600,) * 2)
+
+    visitors.admit(config)
+    assert [name for name in work if visitors.visit(config, secrets[name]) is None] == ["looked"]
 
 
 def test_a_visitor_cannot_store_more_than_their_share(monkeypatch):
