@@ -10,7 +10,7 @@ from numba.core import event
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-COMPILING = "Compiling the kernels. This happens on the first run only."
+COMPILING = "Compiling the kernels. This happens on the first run only, and may take a minute."
 
 
 def _compiled(function: Function, **options: Any) -> Function:

@@ -4,14 +4,23 @@ from pathlib import Path
 
 from dvbcore.errors import InputError
 
+_FOLDER = "sample_data"
 _SIZES = ("small", "medium", "large")
 
 
 def sample_folder() -> Path:
     """sample_data: inside the package when installed from a wheel, beside it in a checkout."""
     package = Path(__file__).resolve().parent
-    packed = package / "_app" / "sample_data"
-    return packed if packed.is_dir() else package.parent / "sample_data"
+    packed = package / "_app" / _FOLDER
+    return packed if packed.is_dir() else package.parent / _FOLDER
+
+
+def or_shipped(path: str | Path) -> Path:
+    """`sample_data/...` means the package's samples, in a folder that has none of its own."""
+    given = Path(path)
+    if given.parts[:1] != (_FOLDER,) or ".." in given.parts or Path(_FOLDER).exists():
+        return given
+    return sample_folder().joinpath(*given.parts[1:])
 
 
 def sample_names() -> list[str]:

@@ -1,8 +1,7 @@
-"""The docs' examples run: Python blocks, and the `dvbplan` lines of sh blocks, in order."""
+"""The docs' examples run in an empty folder: Python blocks, and the `dvbplan` lines of sh ones."""
 
 import re
 import shlex
-import shutil
 
 import pytest
 
@@ -25,7 +24,6 @@ def examples_in(page):
 
 @pytest.mark.parametrize("page", [p for p in PAGES if any(examples_in(p))], ids=lambda p: p.name)
 def test_examples_run(page, tmp_path, monkeypatch):
-    shutil.copytree(ROOT / "sample_data", tmp_path / "sample_data")
     monkeypatch.chdir(tmp_path)
     names = {}
     for example in examples_in(page):

@@ -30,6 +30,7 @@ from dvbcore.files.scenarios import read_scenario, scenario_toml
 from dvbcore.model.columns import STATION_COLUMNS, TESTPOINT_COLUMNS
 from dvbcore.model.instance import Instance
 from dvbcore.model.scenario import Scenario
+from dvbcore.samples import or_shipped
 
 FILE_NAMES = (SCENARIO, STATIONS, TESTPOINTS, FIELDS)
 
@@ -44,7 +45,7 @@ def load_instance(path: str | Path, *, on_note: OnNote = _log.warning) -> Instan
 
     `on_note` is told each thing that was guessed, assumed or left out.
     """
-    source = Path(path)
+    source = or_shipped(path)
     if not source.exists():
         raise InputError(f"{path}: there is no such folder or zip. Check the name.")
     if source.is_dir():

@@ -10,6 +10,7 @@ from typing import NamedTuple
 from dvbcore import capacity
 from dvbcore.errors import InputError
 from dvbcore.files.code_pages import WESTERN, guess_code_page
+from dvbcore.samples import or_shipped
 
 CODE_PAGES = {
     WESTERN: "Western European",
@@ -56,9 +57,10 @@ class Decoded(NamedTuple):
 
 
 def read_file(path: str | Path) -> bytes:
+    file = or_shipped(path)
     try:
-        capacity.UNPACKED_BYTES.check(Path(path).stat().st_size)
-        return Path(path).read_bytes()
+        capacity.UNPACKED_BYTES.check(file.stat().st_size)
+        return file.read_bytes()
     except FileNotFoundError:
         raise InputError(f"{path}: there is no such file. Check the name.") from None
     except OSError as error:

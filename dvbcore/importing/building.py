@@ -25,6 +25,7 @@ from dvbcore.model.instance import Instance
 from dvbcore.model.plan import Plan
 from dvbcore.model.scenario import Scenario
 from dvbcore.radio.fields import Fields, compute_fields
+from dvbcore.samples import or_shipped
 
 RASTER_SUFFIXES = ("tif", "tiff")
 NEEDS_PLACES = (
@@ -117,7 +118,7 @@ def _source(path: Path) -> Source:
 
 def _check_inputs(inputs: Inputs, recipe: Recipe) -> None:
     for path in filter(None, vars(inputs).values()):
-        if not path.is_file():
+        if not or_shipped(path).is_file():
             raise InputError(f"{path}: there is no such file. Check the name.")
     if inputs.predictions:
         if not inputs.population or is_raster(inputs.population.name) or recipe.cell_km:

@@ -199,3 +199,11 @@ def test_a_failed_save_leaves_the_old_instance(tmp_path, monkeypatch):
         save_instance(random_instance(1), tmp_path)
     assert load_instance(tmp_path).fingerprint == old.fingerprint
     assert len(list(tmp_path.iterdir())) == 4
+
+
+def test_the_samples_are_found_from_anywhere_but_never_in_place_of_ones_own(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    assert len(load_instance("sample_data/small-marche").stations) == 8
+    (tmp_path / "sample_data").mkdir()
+    with pytest.raises(InputError, match="no such folder"):
+        load_instance("sample_data/small-marche")
