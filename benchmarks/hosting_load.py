@@ -21,6 +21,12 @@ PAGES = ("Network", "Uncertainty", "Coverage map", "Workspace", "Optimise and co
 _QUIET_MS = 300
 
 
+def wait_for_text(tab: Dashboard, text: str) -> None:
+    """`Dashboard.see` looks less and less often, which would add up to a second."""
+    shown = "text => document.body.innerText.includes(text)"
+    tab.page.wait_for_function(shown, arg=text, polling=50)
+
+
 def first_page(browser: Any, workspace: Path) -> tuple[float, float, float]:
     """Seconds to listen; then from opening the page to a first figure and to the answer."""
     began = time.monotonic()
@@ -29,9 +35,9 @@ def first_page(browser: Any, workspace: Path) -> tuple[float, float, float]:
         tab = Dashboard(browser, server)
         began = time.monotonic()
         tab.page.goto(server.url)
-        tab.see("people, with")
+        wait_for_text(tab, "people, with")
         first_figure = time.monotonic() - began
-        tab.see("people, and")
+        wait_for_text(tab, "people, and")
         answered = time.monotonic() - began
         tab.wait_for_runs()
         tab.close()
