@@ -6,12 +6,14 @@ import streamlit as st
 
 from dvbcore.errors import InputError, some_of
 from dvbcore.files.plans import plan_document, read_plan
+from dvbcore.milp.export import why_too_large
 from dvbcore.model.options import SolveOptions
 from dvbcore.runs.comparison import Comparison, Entry, Start
 from dvbcore.runs.model_export import MODEL
 from dvbcore.runs.run import Run
 from dvbcore.runs.shelf import LONGEST_NAME
 from ui import running, state, widgets
+from ui.words import plain
 
 _POWERS = {"indexed": "Power levels", "continuous": "Continuous"}
 
@@ -67,11 +69,17 @@ def plan_upload() -> None:
 
 def model_download() -> None:
     st.caption("The paper's big-M model, with the current bands and limits.")
+    refusals = {
+        kind: why_too_large(state.instance(), nominal=kind == "Nominal")
+        for kind in ("Robust", "Nominal")
+    }
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        kind = st.selectbox("Model", ("Robust", "Nominal"))
+        kind = st.selectbox("Model", refusals, index=1 if refusals["Robust"] else 0)
         power = st.selectbox("Powers", _POWERS, format_func=_POWERS.__getitem__)
         file_format = st.selectbox("Format", ("lp", "mps"), format_func=str.upper)
-        write = st.button("Write the model")
+        write = st.button("Write the model", disabled=bool(refusals[kind]))
+    if refusal := refusals[kind]:
+        st.info(plain(refusal))
     params = {
         "nominal": kind == "Nominal",
         "power": power,

@@ -1,6 +1,7 @@
 """Choose the rows of the paper's models, each with its least valid M."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
@@ -11,11 +12,20 @@ from dvbcore.milp.big_m_data import BigMData, Window
 from dvbcore.search.problem import Problem
 
 # Pyomo and HiGHS together take about 600 bytes for each.
-BIG_M_TERMS = Capacity(
-    4_000_000,
-    "coefficients in the paper's big-M model",
-    "Use the nominal model, larger cells or fewer stations.",
+_TERMS = Capacity(
+    4_000_000, "coefficients in the paper's big-M model", "Use larger cells or fewer stations."
 )
+
+
+def check_size(problem: Problem) -> None:
+    """Raises `InputError` if the model is too large. It suggests the nominal one if that fits."""
+    stations, limit = len(problem.power_kw), _TERMS
+    terms = len(problem.links.first) * stations
+    if not problem.uncertainty.is_nominal:
+        if terms <= limit.most:
+            limit = replace(limit, mend="Use the nominal model, larger cells or fewer stations.")
+        terms *= 2 + 3 * len(problem.uncertainty.worst_counts(stations))
+    limit.check(terms)
 
 
 def big_m_data(
@@ -30,11 +40,9 @@ def big_m_data(
     The threshold is raised by the share `safety`. Raises `InputError` if the model is too large.
     If interrupted, the data are incomplete.
     """
-    stations = len(problem.power_kw)
-    deviations, counts = zip(*problem.uncertainty.worst_counts(stations), strict=True)
+    check_size(problem)
+    deviations, counts = zip(*problem.uncertainty.worst_counts(len(problem.power_kw)), strict=True)
     robust = not problem.uncertainty.is_nominal
-    terms_for_each_signal = 2 + 3 * len(counts) if robust else 1
-    BIG_M_TERMS.check(len(problem.links.first) * stations * terms_for_each_signal)
     most_kw = problem.erp_kw(problem.highest)
     unit_kw = np.where(most_kw > 0, most_kw, 1.0)
     delta = problem.delta * (1 + safety)

@@ -7,7 +7,7 @@ from typing import Literal
 
 from dvbcore.errors import InputError
 from dvbcore.milp.big_m_data import BigMData
-from dvbcore.milp.big_m_windows import big_m_data
+from dvbcore.milp.big_m_windows import big_m_data, check_size
 from dvbcore.model.instance import Instance
 from dvbcore.model.options import Limits, SolveOptions
 from dvbcore.search.pose import pose
@@ -46,6 +46,15 @@ def model_file(
         build_model(data).write(str(path), io_options={"symbolic_solver_labels": True})
         key = "".join(f"{_COMMENT_MARKS[file_format]} {line}\n" for line in _key(instance, data))
         return key.encode("ascii") + path.read_bytes()
+
+
+def why_too_large(instance: Instance, *, nominal: bool) -> str | None:
+    """What `model_file` would say in refusing this model; None if it fits."""
+    try:
+        check_size(pose(instance, SolveOptions(nominal=nominal)))
+    except InputError as error:
+        return str(error)
+    return None
 
 
 def _key(instance: Instance, data: BigMData) -> list[str]:

@@ -82,7 +82,9 @@ def test_a_model_file_reads_back_whatever_the_ids(tmp_path, file_format, nominal
 
 def test_a_huge_model_is_refused_as_a_file_and_noted_in_a_run():
     instance = random_instance(0, 120, 600, uncertainty=Uncertainty.paper())
-    with pytest.raises(InputError, match="big-M model is over the limit"):
+    with pytest.raises(InputError, match=r"big-M model is over the limit.* Use the nominal"):
         model_file(instance)
+    with pytest.raises(InputError, match=r"big-M model is over the limit.* Use larger cells"):
+        model_file(random_instance(0, 200, 600, uncertainty=Uncertainty.paper()))
     options = SolveOptions(method="exact", exact=ExactSettings(formulation="big-m"), time_limit=60)
     assert any("over the limit" in note for note in solve(instance, options).notes)

@@ -1,4 +1,4 @@
-"""The network, uncertainty, coverage, limits, energy and changes pages, without a browser."""
+"""The pages that set a network up and plan it, without a browser."""
 
 import os
 from pathlib import Path
@@ -179,3 +179,13 @@ def test_the_build_page_has_a_list_to_try(network):
     app = ran(labelled(app.button, "Try it with a list of invented sites").click())
     assert app.success[0].value.startswith("8 stations")
     assert not labelled(app.button, "Build the network").disabled
+
+
+def test_the_model_download_starts_on_a_model_that_fits(workspace):
+    workspace.add_network(random_instance(0, 50, 600, uncertainty=Uncertainty.paper()))
+    app = open_page("optimise")
+    assert labelled(app.selectbox, "Model").value == "Nominal"
+    assert not labelled(app.button, "Write the model").disabled
+    ran(labelled(app.selectbox, "Model").select("Robust"))
+    assert labelled(app.button, "Write the model").disabled
+    assert any("Use the nominal model" in note.value for note in app.info)
