@@ -132,7 +132,8 @@ def keep_one(found: dict[str, Result]) -> None:
         for name, each in found.items()
     ]
     columns = ["Plan", "Total ERP (kW)", "Covered (%)", "Most possible under its cap (%)"]
-    formats = {name: st.column_config.NumberColumn(format="%.2f") for name in columns[1:]}
+    formats = {name: st.column_config.NumberColumn(format="%.2f") for name in columns[2:]}
+    formats[columns[1]] = st.column_config.NumberColumn(format="%.3f")
     st.dataframe(pd.DataFrame(rows, columns=columns), column_config=formats, hide_index=True)
 
 

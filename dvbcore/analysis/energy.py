@@ -1,6 +1,6 @@
 """Coverage against total ERP, found by solving under one cap after another."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -114,34 +114,47 @@ def energy_curve(
     *,
     points: int = 8,
     start: Plan | None = None,
-    on_curve: Callable[[list[Result]], None] | None = None,
+    solved: Sequence[Result] = (),
+    on_solved: Callable[[list[Result]], None] | None = None,
     on_progress: Callable[[Progress], None] | None = None,
     cancelled: Callable[[], bool] | None = None,
 ) -> list[Result]:
     """Plans by rising total ERP, each covering more than the last. Limits apply to each point.
 
-    `on_curve` is given the curve so far whenever a point is done.
+    After each point, `on_solved` is given every result so far. Pass those as `solved` to go on.
     """
     if points < 1:
         raise InputError(f"points: {points} is too few. Ask for 1 or more.")
     capacity.STUDY_RUNS.check(points)
     search = _CapSearch(instance, options or SolveOptions(), on_progress, cancelled)
-    report = on_curve or (lambda curve: None)
-    results = [search.uncapped(start, None)]
-    report(results[:])
+    report = on_solved or (lambda results: None)
+    results = sorted(solved, key=_cap_kw, reverse=True)
+    latest = results[-1].plan if results else start
+    results = [result for result in results if result.status != "cancelled"]
+    if not results:
+        results.append(search.uncapped(latest, None))
+        latest = results[0].plan
+        report(results[:])
     above_floor_kw = results[0].plan.total_erp_kw - search.floor_kw
-    for share in np.geomspace(0.5, 0.004, points - 1):
+    for share in np.geomspace(0.5, 0.004, points - 1)[len(results) - 1 :]:
         if search.cancelled():
             break
-        result = search.capped(search.floor_kw + share * above_floor_kw, results[-1].plan, None)
+        result = search.capped(search.floor_kw + share * above_floor_kw, latest, None)
         if result is None or result.unmet:
             break
         results.append(result)
-        report(_efficient(results))
-    return _efficient(results)
+        latest = result.plan
+        report(results[:])
+    return efficient(results)
 
 
-def _efficient(results: list[Result]) -> list[Result]:
+def _cap_kw(result: Result) -> float:
+    cap_kw = result.options.limits.max_total_erp_kw
+    return np.inf if cap_kw is None else cap_kw
+
+
+def efficient(results: list[Result]) -> list[Result]:
+    """By rising total ERP, without any that covers no more than one with less power."""
     curve: list[Result] = []
     for result in sorted(results, key=lambda r: (r.plan.total_erp_kw, -r.coverage_percent)):
         if not curve or result.coverage_percent > curve[-1].coverage_percent:
@@ -171,7 +184,7 @@ class _CapSearch:
     def uncapped(self, start: Plan | None, share: float | None) -> Result:
         return self._solve(self.options, start, share)
 
-    def capped(self, cap_kw: float, start: Plan, share: float | None) -> Result | None:
+    def capped(self, cap_kw: float, start: Plan | None, share: float | None) -> Result | None:
         """None where it is proved that no plan under this cap keeps the other limits."""
         limits = self.options.limits.replace(max_total_erp_kw=cap_kw)
         try:

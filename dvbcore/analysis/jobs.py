@@ -45,6 +45,10 @@ def answer_of(run: Run) -> LeastPower | None:
 
 def curve_of(run: Run) -> list[Result]:
     """The points that an `energy_curve` run has so far, by rising total ERP."""
+    return energy.efficient(_solved_points(run))
+
+
+def _solved_points(run: Run) -> list[Result]:
     return read_as(_curve, run.folder / _CURVE) if (run.folder / _CURVE).exists() else []
 
 
@@ -82,14 +86,14 @@ def least_power(context: JobContext) -> None:
 
 
 def energy_curve(context: JobContext) -> None:
-    """Saves the curve after each point. A resumed run keeps its old curve until it catches up."""
-    question, earlier, done = Question(**context.params), curve_of(context.run), 0
+    """Saves each point as it is solved. A resumed run solves only the rest."""
+    question, earlier = Question(**context.params), _solved_points(context.run)
+    done = sum(result.status != "cancelled" for result in earlier)
 
-    def on_curve(curve: list[Result]) -> None:
+    def on_solved(results: list[Result]) -> None:
         nonlocal done
-        done += 1
-        if len(curve) >= len(earlier) or (done == question.points and not context.cancelled()):
-            _SavedCurve(plans=[*map(plan_document, curve)]).write(context.folder / _CURVE)
+        done = len(results)
+        _SavedCurve(plans=[*map(plan_document, results)]).write(context.folder / _CURVE)
 
     def on_progress(progress: Progress) -> None:
         point = f"Point {done + 1} of {question.points}"
@@ -102,8 +106,9 @@ def energy_curve(context: JobContext) -> None:
         context.instance,
         question.options.replace(threads=context.threads),
         points=question.points,
-        start=earlier[-1].plan if earlier else question.start.plan,
-        on_curve=on_curve,
+        start=question.start.plan,
+        solved=earlier,
+        on_solved=on_solved,
         on_progress=on_progress,
         cancelled=context.cancelled,
     )

@@ -1,3 +1,5 @@
+import dataclasses
+
 import numpy as np
 import pytest
 
@@ -54,6 +56,22 @@ def test_the_curve_rises_and_each_point_is_the_best_for_its_power():
     for point in curve:
         capped = limits.replace(max_total_erp_kw=point.plan.total_erp_kw)
         assert point.coverage_percent == pytest.approx(best_by_enumeration(instance, capped))
+
+
+@pytest.mark.parametrize("cut_short", [False, True])
+@pytest.mark.parametrize("done", [1, 3])
+def test_a_curve_goes_on_from_the_points_that_were_solved(done, cut_short):
+    instance, whole, resumed = tiny(2), [], []
+    curve = energy_curve(instance, OPTIONS["fast"], points=5, on_solved=whole.append)
+    solved = whole[done - 1]
+    if cut_short:
+        solved[-1] = dataclasses.replace(solved[-1], status="cancelled")
+    rest = energy_curve(
+        instance, OPTIONS["fast"], points=5, solved=solved[::-1], on_solved=resumed.append
+    )
+    assert len(resumed) == 5 - done + cut_short
+    assert [r.options.limits for r in resumed[-1]] == [r.options.limits for r in whole[-1]]
+    assert [r.coverage_percent for r in rest] == [r.coverage_percent for r in curve]
 
 
 def test_turning_all_down_alike_keeps_the_balance_and_is_judged_exactly():
