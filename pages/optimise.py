@@ -91,7 +91,7 @@ with st.container(horizontal=True, vertical_alignment="bottom"):
     if st.button("Show on the map", icon=":material/map:"):
         widgets.go_to("coverage")
     prove = st.button(
-        "Prove this plan",
+        "Try to prove it",
         icon=":material/verified:",
         help="Runs the exact method from this plan, for the seconds set above, under the current "
         "bands and limits. It proves the plan the best, finds a better one, or narrows the gap.",

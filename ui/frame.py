@@ -32,6 +32,9 @@ _STYLE = """<style>
 .st-key-heading [data-testid="stSelectbox"] > label { margin: 0; flex: none; }
 .st-key-heading [data-testid="stSelectbox"] > div { flex: 1; min-width: 0; }
 [data-testid="stDeckGlJsonChartZoomButton"] { inset: auto auto 5rem 0.75rem; }
+[data-testid="stDeckGlJsonChart"] [data-testid="stElementToolbar"] {
+    top: 0 !important; padding: 0.4rem;
+}
 .st-key-current { padding: 0.6rem 0.7rem; }
 .st-key-current p { font-size: 0.87rem; }
 </style>"""

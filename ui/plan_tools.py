@@ -29,7 +29,8 @@ def start_proof(name: str, seconds: float) -> None:
         step_db=made_for.step_db,
         limits=state.limits(),
     )
-    title = f"Proof from {name}"[:LONGEST_NAME]
+    # The plan keeps this name, so it must not claim a proof that may not come.
+    title = f"Exact, from {name}"[:LONGEST_NAME]
     start = Start.of(name, state.plans()[name])
     state.catalogue().compare(
         title, Comparison(entries=[Entry(name=title, options=options)], start=start)

@@ -14,7 +14,7 @@ from dvbcore.model.uncertainty import Uncertainty
 from dvbcore.runs.catalogue import Catalogue
 from dvbcore.runs.config import ServerConfig
 from dvbcore.runs.workspace import Workspace
-from tests.builders import ROOT, random_instance
+from tests.builders import ROOT, best_by_enumeration, random_instance
 from tests.runs.searches import wait_until
 
 INSTANCE = random_instance(3, 6, 60, uncertainty=Uncertainty.paper())
@@ -189,3 +189,15 @@ def test_the_model_download_starts_on_a_model_that_fits(workspace):
     ran(labelled(app.selectbox, "Model").select("Robust"))
     assert labelled(app.button, "Write the model").disabled
     assert any("Use the nominal model" in note.value for note in app.info)
+
+
+def test_trying_to_prove_a_plan_runs_exact_from_it(workspace):
+    small = random_instance(2, 3, 10, uncertainty=Uncertainty.gamma(1))
+    network = workspace.add_network(small)
+    app = open_page("optimise")
+    ran(labelled(app.number_input, "Seconds for each").set_value(300))
+    ran(labelled(app.button, "Try to prove it").click())
+    wait_until(lambda: not workspace.active_runs(), "the search")
+    found = Catalogue(workspace, network).plans()["Exact, from Every station at full power"]
+    assert found.result.status == "optimal"
+    assert found.result.coverage_percent == pytest.approx(best_by_enumeration(small))
