@@ -38,10 +38,11 @@ class LeastPower:
         found = f"{self.result.coverage_percent:.2f} %"
         power = f"{self.result.plan.total_erp_kw:,.4g} kW"
         if self.reached:
-            proof = "is proved" if self.proved else "is not proved"
+            # Keep these words: they are how a script learns of a proof from `dvbplan energy`.
+            proof = "It is proved that" if self.proved else "It is not proved that"
             return (
                 f"{power} of total ERP covers {found}, against a target of "
-                f"{self.target_percent:g} %. That {proof} to be the least."
+                f"{self.target_percent:g} %. {proof} no plan does so with less."
             )
         verdict = "The target is proved" if self.proved else "The target is not proved"
         wanted, nearest = f"{self.target_percent:g} %", f"{found} with {power}"

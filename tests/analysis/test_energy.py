@@ -29,6 +29,8 @@ def test_least_power_equals_enumeration(method, seed):
     assert found.reached and found.result.coverage_percent >= target
     assert found.result.plan.total_erp_kw == pytest.approx(least_kw)
     assert found.proved or method == "fast"
+    proof = "It is proved that" if found.proved else "It is not proved that"
+    assert found.describe().endswith(f"{proof} no plan does so with less.")
 
 
 @pytest.mark.parametrize(("method", "proved"), [("fast", False), ("exact", True)])
