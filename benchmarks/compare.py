@@ -18,9 +18,9 @@ import typer
 
 from benchmarks.summary import write_summary
 from dvbcore.coverage import evaluate
-from dvbcore.files.instances import load_instance
+from dvbcore.io.formats.instances import load_instance
 from dvbcore.model.options import SolveOptions
-from dvbcore.solving import solve
+from dvbcore.optimise.solve import solve
 
 VARIANTS: dict[str, dict[str, Any]] = {
     "exact": {"method": "exact"},

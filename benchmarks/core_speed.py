@@ -11,10 +11,10 @@ import pandas as pd
 import typer
 
 from dvbcore.coverage import evaluate
-from dvbcore.files.instances import load_instance
+from dvbcore.io.formats.instances import load_instance
 from dvbcore.model.instance import Instance
 from dvbcore.model.options import Method, SolveOptions
-from dvbcore.solving import solve
+from dvbcore.optimise.solve import solve
 
 _CANCEL_AFTER_SECONDS = (1.0, 6.0)
 

@@ -13,7 +13,7 @@ import time
 from pathlib import Path
 from typing import Any
 
-from dvbcore.runs import queue
+from dvbcore.workspace import queue
 from tests.browser.harness import Dashboard, Server, chromium
 from tests.runs.searches import wait_until
 

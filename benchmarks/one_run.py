@@ -3,10 +3,10 @@
 import sys
 from pathlib import Path
 
-from dvbcore.files.instances import load_instance
-from dvbcore.files.plans import save_plan
+from dvbcore.io.formats.instances import load_instance
+from dvbcore.io.formats.plans import save_plan
 from dvbcore.model.options import SolveOptions
-from dvbcore.solving import solve
+from dvbcore.optimise.solve import solve
 
 if __name__ == "__main__":
     instance, options, out = sys.argv[1:]

@@ -11,9 +11,9 @@ from pathlib import Path
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 
-from dvbcore.files.instances import load_instance
-from dvbcore.runs.config import ServerConfig
-from dvbcore.runs.workspace import Workspace
+from dvbcore.io.formats.instances import load_instance
+from dvbcore.workspace.config import ServerConfig
+from dvbcore.workspace.workspace import Workspace
 from tests.browser.harness import Dashboard, Server, chromium
 
 # Notes each click, and the moment each frame is finished: reading a pixel waits for the drawing.

@@ -12,8 +12,8 @@ from typing import Annotated
 
 import typer
 
-from dvbcore.files.instances import load_instance
-from dvbcore.files.plans import save_plan
+from dvbcore.io.formats.instances import load_instance
+from dvbcore.io.formats.plans import save_plan
 from dvbcore.model.plan import Plan
 from dvbcore.samples import sample_names, sample_path
 

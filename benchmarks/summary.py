@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import plotly.express as px
 
-from dvbcore.files.plans import result_from_document
+from dvbcore.io.formats.plans import result_from_document
 
 
 def write_summary(folder: Path, best_known: Path | None) -> str:

@@ -22,11 +22,11 @@ _HOMES = {
         "SolveOptions",
     ],
     "model.result": ["Progress", "Result"],
-    "files.instances": ["load_instance", "save_instance"],
-    "files.plans": ["load_plan", "save_plan"],
+    "io.formats.instances": ["load_instance", "save_instance"],
+    "io.formats.plans": ["load_plan", "save_plan"],
     "coverage": ["Coverage", "evaluate"],
-    "milp.export": ["model_file"],
-    "solving": ["solve"],
+    "optimise.big_m.export": ["model_file"],
+    "optimise.solve": ["solve"],
 }
 _HOME_OF = {name: module for module, names in _HOMES.items() for name in names}
 __all__ = [*_HOME_OF]

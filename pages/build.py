@@ -4,8 +4,8 @@ from pathlib import Path
 
 import streamlit as st
 
-from dvbcore.files.templates import templates_zip
-from dvbcore.importing.recipe import TABLES, Recipe
+from dvbcore.io.formats.templates import templates_zip
+from dvbcore.io.importing.recipe import TABLES, Recipe
 from ui import build_result, build_steps, running
 from ui.mode_picker import pick_mode
 from ui.widgets import errors, heading

@@ -2,10 +2,10 @@
 
 import streamlit as st
 
-from dvbcore.analysis.changes import ChangeList, change_list
-from dvbcore.figures.coverage_shadings import difference_shading
-from dvbcore.figures.operator_shadings import change_shading
-from dvbcore.figures.scene import network_scene
+from dvbcore.figures.maps.coverage_shadings import difference_shading
+from dvbcore.figures.maps.operator_shadings import change_shading
+from dvbcore.figures.maps.scene import network_scene
+from dvbcore.studies.plans.changes import ChangeList, change_list
 from dvbcore.wording import place_names, power_words
 from ui import state, widgets
 from ui.map_view import show_map

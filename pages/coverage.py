@@ -2,12 +2,12 @@
 
 import streamlit as st
 
-from dvbcore.analysis.changes import ChangeList
 from dvbcore.coverage import evaluate
-from dvbcore.figures import coverage_shadings as shadings
-from dvbcore.figures.scene import network_scene
-from dvbcore.figures.shading import Shading
-from dvbcore.figures.signals import signal_chart, telling_testpoint, verdict
+from dvbcore.figures.charts.signals import signal_chart, telling_testpoint, verdict
+from dvbcore.figures.maps import coverage_shadings as shadings
+from dvbcore.figures.maps.scene import network_scene
+from dvbcore.figures.maps.shading import Shading
+from dvbcore.studies.plans.changes import ChangeList
 from dvbcore.wording import place_names
 from ui import state, widgets
 from ui.map_view import show_map

@@ -6,14 +6,14 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from dvbcore.analysis.dimming import dimmed
-from dvbcore.analysis.jobs import Question, answer_of, curve_of
 from dvbcore.coverage import evaluate
-from dvbcore.figures.energy import energy_chart
+from dvbcore.figures.charts.energy import energy_chart
+from dvbcore.jobs.energy import Question, answer_of, curve_of
+from dvbcore.jobs.solve import Start
 from dvbcore.model.options import Limits, SolveOptions
 from dvbcore.model.result import Result
-from dvbcore.runs.comparison import Start
-from dvbcore.runs.run import Run
+from dvbcore.studies.energy.dimming import dimmed
+from dvbcore.workspace.run import Run
 from ui import running, state, widgets
 from ui.plan_views import plan_picker
 from ui.state import kept

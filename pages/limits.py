@@ -3,11 +3,11 @@
 import pandas as pd
 import streamlit as st
 
-from dvbcore.analysis import limits as rules
 from dvbcore.coverage import evaluate
-from dvbcore.figures.operator_shadings import duty_shading, rule_shading
-from dvbcore.figures.scene import network_scene
+from dvbcore.figures.maps.operator_shadings import duty_shading, rule_shading
+from dvbcore.figures.maps.scene import network_scene
 from dvbcore.model.options import Limits
+from dvbcore.studies.plans import limits as rules
 from dvbcore.wording import place_names, power_words
 from ui import state, widgets
 from ui.map_view import show_map

@@ -3,9 +3,9 @@
 import streamlit as st
 
 from dvbcore.coverage import evaluate
-from dvbcore.figures.error_chart import error_chart
-from dvbcore.studies.drive_test import sample_drive_test
-from dvbcore.studies.fitting import FitOptions, fit_bands
+from dvbcore.figures.charts.error_chart import error_chart
+from dvbcore.studies.measurements.drive_test import sample_drive_test
+from dvbcore.studies.measurements.fitting import FitOptions, fit_bands
 from ui import drive_test_box, state, widgets
 from ui.state import kept
 from ui.widgets import Figure, heading, show_chart

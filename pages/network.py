@@ -5,9 +5,9 @@ from functools import partial
 import streamlit as st
 
 from dvbcore.coverage import evaluate
-from dvbcore.figures.coverage_shadings import population_shading
-from dvbcore.figures.scene import network_scene
-from dvbcore.files.instances import instance_zip
+from dvbcore.figures.maps.coverage_shadings import population_shading
+from dvbcore.figures.maps.scene import network_scene
+from dvbcore.io.formats.instances import instance_zip
 from ui import network_forms, state, widgets
 from ui.map_view import show_map
 from ui.widgets import Figure, heading

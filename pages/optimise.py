@@ -3,10 +3,10 @@
 import streamlit as st
 
 from dvbcore.coverage import evaluate
-from dvbcore.figures.convergence import convergence
-from dvbcore.runs.comparison import comparison_of
-from dvbcore.runs.run import Run
-from dvbcore.runs.scoreboard import baselines, results_of, scoreboard, with_baselines
+from dvbcore.figures.charts.convergence import convergence
+from dvbcore.jobs.scoreboard import baselines, results_of, scoreboard, with_baselines
+from dvbcore.jobs.solve import comparison_of
+from dvbcore.workspace.run import Run
 from ui import plan_tools, running, state, widgets
 from ui.plan_views import plan_picker
 from ui.scoreboard_view import show_remarks, show_scoreboard

@@ -3,12 +3,12 @@
 import streamlit as st
 
 from dvbcore.coverage import Coverage, evaluate
-from dvbcore.figures.coverage_shadings import reason_shading
-from dvbcore.figures.scene import network_scene
-from dvbcore.runs import first_look
-from dvbcore.runs.comparison import outcomes
-from dvbcore.runs.first_look import Findings
-from dvbcore.runs.run import Run
+from dvbcore.figures.maps.coverage_shadings import reason_shading
+from dvbcore.figures.maps.scene import network_scene
+from dvbcore.jobs import first_look
+from dvbcore.jobs.first_look import Findings
+from dvbcore.jobs.solve import outcomes
+from dvbcore.workspace.run import Run
 from ui import running, state, widgets
 from ui.map_view import show_map
 from ui.widgets import Figure, heading

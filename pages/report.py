@@ -6,7 +6,7 @@ import streamlit as st
 
 from dvbcore.report.contents import Contents
 from dvbcore.report.render import render_report
-from dvbcore.runs.run import Run
+from dvbcore.workspace.run import Run
 from ui import running, state, widgets
 from ui.plan_views import plan_picker
 from ui.state import kept

@@ -2,14 +2,14 @@
 
 import streamlit as st
 
-from dvbcore.figures.coverage_shadings import reason_shading
-from dvbcore.figures.scene import network_scene
-from dvbcore.figures.sweep_charts import HEAT_INK, heat_colours, sweep_chart
-from dvbcore.runs.run import Run
-from dvbcore.runs.shelf import LONGEST_NAME
+from dvbcore.figures.charts.sweep import HEAT_INK, heat_colours, sweep_chart
+from dvbcore.figures.maps.coverage_shadings import reason_shading
+from dvbcore.figures.maps.scene import network_scene
 from dvbcore.studies.findings import extremes, sweep_finding
-from dvbcore.studies.sweep_result import Sweep
+from dvbcore.studies.sweep.result import Sweep
 from dvbcore.studies.tables import sweep_rows
+from dvbcore.workspace.run import Run
+from dvbcore.workspace.store import LONGEST_NAME
 from ui import running, state, widgets
 from ui.map_view import show_map
 from ui.study_views import shown_run, sweep_of, where_it_runs

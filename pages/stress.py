@@ -4,14 +4,14 @@ import streamlit as st
 
 from dvbcore import capacity
 from dvbcore.coverage import evaluate
-from dvbcore.figures.coverage_shadings import reason_shading
-from dvbcore.figures.scene import network_scene
-from dvbcore.figures.stress_charts import distribution_chart, probability_shading
-from dvbcore.runs.run import Run
-from dvbcore.studies.fading import LARGEST_SIGMA_DB, PLANNING_SIGMA_DB, Fading
+from dvbcore.figures.charts.stress import distribution_chart, probability_shading
+from dvbcore.figures.maps.coverage_shadings import reason_shading
+from dvbcore.figures.maps.scene import network_scene
 from dvbcore.studies.findings import stress_finding, stress_verdict
-from dvbcore.studies.stress_result import DEFAULT_DRAWS, PLANS, StressRequest, entrants
+from dvbcore.studies.stress.fading import LARGEST_SIGMA_DB, PLANNING_SIGMA_DB, Fading
+from dvbcore.studies.stress.result import DEFAULT_DRAWS, PLANS, StressRequest, entrants
 from dvbcore.studies.tables import stress_rows
+from dvbcore.workspace.run import Run
 from ui import drive_test_box, running, state, widgets
 from ui.map_view import show_map
 from ui.state import kept

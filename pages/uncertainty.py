@@ -2,12 +2,18 @@
 
 import streamlit as st
 
-from dvbcore.analysis.band_effects import BandEffects, band_effects
-from dvbcore.analysis.double_fading import fading_counted_twice
 from dvbcore.coverage import evaluate
-from dvbcore.figures.bands import bands_chart, gamma_chart, luck_chart, profile_chart, size_chart
+from dvbcore.figures.charts.bands import (
+    bands_chart,
+    gamma_chart,
+    luck_chart,
+    profile_chart,
+    size_chart,
+)
 from dvbcore.model.uncertainty import UNIT_SIGNS, Uncertainty
+from dvbcore.radio.double_fading import fading_counted_twice
 from dvbcore.radio.mode_tables import OUTDOOR_SPREAD_DB
+from dvbcore.studies.sweep.band_effects import BandEffects, band_effects
 from ui import band_controls, state, widgets
 from ui.plan_views import plan_picker
 from ui.widgets import Figure, heading, show_chart

@@ -7,11 +7,11 @@ import streamlit as st
 from dvbcore import capacity
 from dvbcore.coverage import evaluate
 from dvbcore.errors import InputError
-from dvbcore.runs.catalogue import Catalogue
-from dvbcore.runs.networks import Network
-from dvbcore.runs.records import bytes_in
-from dvbcore.runs.run import Run
-from dvbcore.runs.transfer import export_workspace, import_workspace
+from dvbcore.workspace.catalogue import Catalogue
+from dvbcore.workspace.networks import Network
+from dvbcore.workspace.records import bytes_in
+from dvbcore.workspace.run import Run
+from dvbcore.workspace.transfer import export_workspace, import_workspace
 from ui import running, state, widgets
 from ui.stored_rows import Row, show_rows
 from ui.widgets import heading

@@ -4,8 +4,8 @@ from concurrent.futures import ProcessPoolExecutor
 
 from dvbcore.coverage import evaluate
 from dvbcore.model.options import DelayRange, SolveOptions
-from dvbcore.search.warm_up import tiny_problem
-from dvbcore.solving import solve
+from dvbcore.optimise.solve import solve
+from dvbcore.optimise.warm_up import tiny_problem
 
 
 def run_briefly(options: SolveOptions) -> None:

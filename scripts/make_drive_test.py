@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 from scipy.signal import lfilter
 
-from dvbcore.studies.drive_test import sample_drive_test
+from dvbcore.studies.measurements.drive_test import sample_drive_test
 
 ROWS, STEP_KM, SEED = 2_400, 0.25, 5
 BIAS_DB, SHADOWING_DB, SCATTER_DB = -0.6, 1.6, 1.3

@@ -12,7 +12,7 @@ from dvbcore.model.uncertainty import (
     in_unit,
     usual_deviation,
 )
-from dvbcore.runs.shelf import LONGEST_NAME
+from dvbcore.workspace.store import LONGEST_NAME
 from ui import state, widgets
 from ui.widgets import rerun_with_news
 

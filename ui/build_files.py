@@ -9,15 +9,15 @@ import streamlit as st
 
 from dvbcore import capacity
 from dvbcore.errors import InputError
-from dvbcore.files.questions import Question
-from dvbcore.files.tables import Table
-from dvbcore.files.text import CODE_PAGES
-from dvbcore.importing import erp, patterns, predictions
-from dvbcore.importing.azimuths import azimuth_columns
-from dvbcore.importing.draft import Source, filtered
-from dvbcore.importing.guessing import guess_columns
-from dvbcore.importing.recipe import Reading
-from dvbcore.importing.vocabulary import FIELDS
+from dvbcore.io.importing import erp, patterns, predictions
+from dvbcore.io.importing.azimuths import azimuth_columns
+from dvbcore.io.importing.draft import Source, filtered
+from dvbcore.io.importing.guessing import guess_columns
+from dvbcore.io.importing.recipe import Reading
+from dvbcore.io.importing.vocabulary import FIELDS
+from dvbcore.io.tables.questions import Question
+from dvbcore.io.tables.reader import Table
+from dvbcore.io.text import CODE_PAGES
 from ui.widgets import errors, show_error
 from ui.words import plain
 

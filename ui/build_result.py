@@ -5,9 +5,9 @@ from collections.abc import Iterable
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from dvbcore.importing import job
-from dvbcore.importing.recipe import Recipe
-from dvbcore.runs.run import Run
+from dvbcore.io.importing.recipe import Recipe
+from dvbcore.jobs import build as job
+from dvbcore.workspace.run import Run
 from ui import running, state
 from ui.build_files import Upload, notes
 from ui.widgets import Figure, errors, figures, page_link

@@ -6,16 +6,16 @@ from typing import Any, NamedTuple, get_args
 
 import streamlit as st
 
-from dvbcore.figures.scene import station_scene
-from dvbcore.files.tables import SUFFIXES, Table
+from dvbcore.figures.maps.scene import station_scene
 from dvbcore.geography.area import DEFAULT_REACH_KM, MOST_REACH_KM
 from dvbcore.geography.population import TOWNS_ARE_ROUGH
-from dvbcore.importing.building import NEEDS_PLACES, RASTER_SUFFIXES, is_raster
-from dvbcore.importing.draft import Source, open_table
-from dvbcore.importing.places import PlaceList, read_places
-from dvbcore.importing.predictions import open_predictions, read_predictions
-from dvbcore.importing.recipe import Reading
-from dvbcore.importing.stations import StationList, read_stations, sites_so_far
+from dvbcore.io.importing.building import NEEDS_PLACES, RASTER_SUFFIXES, is_raster
+from dvbcore.io.importing.draft import Source, open_table
+from dvbcore.io.importing.places import PlaceList, read_places
+from dvbcore.io.importing.predictions import open_predictions, read_predictions
+from dvbcore.io.importing.recipe import Reading
+from dvbcore.io.importing.stations import StationList, read_stations, sites_so_far
+from dvbcore.io.tables.reader import SUFFIXES, Table
 from dvbcore.model.propagation import Climate, Environment, Polarisation, Propagation
 from dvbcore.samples import sample_station_list
 from ui import build_files as files

@@ -5,17 +5,17 @@ from pathlib import Path
 import numpy as np
 import streamlit as st
 
-from dvbcore.files.questions import Question
-from dvbcore.files.tables import SUFFIXES
-from dvbcore.runs.records import Record, saving
-from dvbcore.runs.workspace import DRIVE_TEST
-from dvbcore.studies.drive_test import (
+from dvbcore.io.tables.questions import Question
+from dvbcore.io.tables.reader import SUFFIXES
+from dvbcore.studies.measurements.drive_test import (
     DriveTest,
     load_drive_test,
     read_drive_test,
     sample_drive_test,
 )
-from dvbcore.studies.fitting import fit_bands
+from dvbcore.studies.measurements.fitting import fit_bands
+from dvbcore.workspace.records import Record, saving
+from dvbcore.workspace.workspace import DRIVE_TEST
 from ui import state, widgets
 from ui.words import plain
 

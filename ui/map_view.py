@@ -5,9 +5,9 @@ from html import escape
 
 import streamlit as st
 
-from dvbcore.figures import maps
-from dvbcore.figures.legend import credit, legend_html
-from dvbcore.figures.scene import Scene
+from dvbcore.figures.maps import deck as maps
+from dvbcore.figures.maps.legend import credit, legend_html
+from dvbcore.figures.maps.scene import Scene
 from ui.widgets import is_dark
 
 _ONLINE = "street_map"
@@ -22,7 +22,7 @@ def show_map(
     on_testpoint: Callable[[int], None] | None = None,
     on_station: Callable[[int], None] | None = None,
 ) -> None:
-    """Draw a scene (see `dvbcore.figures.scene`). It fills its column; `width` only sets the zoom.
+    """Draw a scene. It fills its column; `width` only sets the zoom.
 
     A click calls `on_testpoint` or `on_station` with that place's row, before the page reruns.
     """

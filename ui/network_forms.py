@@ -7,11 +7,12 @@ from collections.abc import Sequence
 import streamlit as st
 from streamlit.runtime.uploaded_file_manager import UploadedFile
 
-from dvbcore import capacity, editing
+from dvbcore import capacity
 from dvbcore.errors import InputError
-from dvbcore.files.instances import OnNote, is_zip_name, load_instance, read_instance
+from dvbcore.io.formats.instances import OnNote, is_zip_name, load_instance, read_instance
 from dvbcore.model.columns import STATION_COLUMNS
 from dvbcore.model.instance import Instance
+from dvbcore.radio import editing
 from dvbcore.samples import sample_names, sample_path
 from ui import state, widgets
 from ui.widgets import rerun_with_news

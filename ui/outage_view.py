@@ -3,11 +3,11 @@
 import pandas as pd
 import streamlit as st
 
-from dvbcore.analysis.outages import lost_without, outages
 from dvbcore.coverage import Coverage
-from dvbcore.figures.coverage_shadings import outage_shading
-from dvbcore.figures.operator_shadings import outage_cost_shading
-from dvbcore.figures.scene import network_scene
+from dvbcore.figures.maps.coverage_shadings import outage_shading
+from dvbcore.figures.maps.operator_shadings import outage_cost_shading
+from dvbcore.figures.maps.scene import network_scene
+from dvbcore.studies.plans.outages import lost_without, outages
 from dvbcore.wording import place_names
 from ui import state, widgets
 from ui.map_view import show_map

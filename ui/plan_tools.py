@@ -5,13 +5,13 @@ import json
 import streamlit as st
 
 from dvbcore.errors import InputError, some_of
-from dvbcore.files.plans import plan_document, read_plan
-from dvbcore.milp.export import why_too_large
+from dvbcore.io.formats.plans import plan_document, read_plan
+from dvbcore.jobs.model_file import MODEL
+from dvbcore.jobs.solve import Comparison, Entry, Start
 from dvbcore.model.options import SolveOptions
-from dvbcore.runs.comparison import Comparison, Entry, Start
-from dvbcore.runs.model_export import MODEL
-from dvbcore.runs.run import Run
-from dvbcore.runs.shelf import LONGEST_NAME
+from dvbcore.optimise.big_m.export import why_too_large
+from dvbcore.workspace.run import Run
+from dvbcore.workspace.store import LONGEST_NAME
 from ui import running, state, widgets
 from ui.words import plain
 

@@ -5,7 +5,7 @@ from functools import partial
 import streamlit as st
 
 from dvbcore.coverage import Coverage
-from dvbcore.files.plans import plan_json
+from dvbcore.io.formats.plans import plan_json
 from dvbcore.model.plan import Plan
 from ui import state
 

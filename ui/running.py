@@ -6,7 +6,7 @@
         running.watch(run, lambda run: draw(run.read_json("sweep.json")))
 
 `run.params`, `run.request.uncertainty` (the bands it ran under), `run.status`, `run.folder` and
-`run.read_json(name)` tell the rest. The job's side is in `dvbcore.runs.jobs`.
+`run.read_json(name)` tell the rest. The job's side is in `dvbcore.jobs.context`.
 """
 
 from collections.abc import Callable, Mapping
@@ -15,7 +15,7 @@ from typing import Any
 import streamlit as st
 
 from dvbcore.errors import InputError
-from dvbcore.runs.run import Run, Status
+from dvbcore.workspace.run import Run, Status
 from ui import state
 from ui.widgets import errors, show_error
 from ui.words import plain

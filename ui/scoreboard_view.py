@@ -3,8 +3,8 @@
 import pandas as pd
 import streamlit as st
 
-from dvbcore.runs.comparison import outcomes
-from dvbcore.runs.run import Run
+from dvbcore.jobs.solve import outcomes
+from dvbcore.workspace.run import Run
 from ui import widgets
 from ui.words import plain
 

@@ -8,7 +8,7 @@ from collections.abc import AsyncIterator
 import streamlit as st
 
 from dvbcore.errors import InputError
-from dvbcore.runs.config import server_config
+from dvbcore.workspace.config import server_config
 
 
 @contextlib.asynccontextmanager
@@ -21,7 +21,8 @@ async def lifespan(_app: object) -> AsyncIterator[None]:
 def _warm_up() -> None:
     # The one module that ui/main.py imports, so that an early visitor waits and does not race.
     importlib.import_module("ui.frame")
-    from dvbcore.runs import first_look, visitors
+    from dvbcore.jobs import first_look
+    from dvbcore.workspace import visitors
 
     first_look.load_kernels()
     with contextlib.suppress(InputError):

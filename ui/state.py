@@ -14,20 +14,20 @@ from typing import Any
 import streamlit as st
 
 from dvbcore.errors import InputError
-from dvbcore.files.instances import load_instance
+from dvbcore.io.formats.instances import load_instance
 from dvbcore.model.instance import Instance
 from dvbcore.model.options import Limits
 from dvbcore.model.plan import Plan
 from dvbcore.model.result import Result
 from dvbcore.model.uncertainty import Uncertainty
-from dvbcore.runs import visitors
-from dvbcore.runs.catalogue import FULL_POWER as FULL_POWER
-from dvbcore.runs.catalogue import TODAY, Catalogue
-from dvbcore.runs.config import server_config
-from dvbcore.runs.networks import Network
-from dvbcore.runs.shelf import SavedBands, checked_name
-from dvbcore.runs.workspace import Workspace
 from dvbcore.samples import opening_sample_path
+from dvbcore.workspace import visitors
+from dvbcore.workspace.catalogue import FULL_POWER as FULL_POWER
+from dvbcore.workspace.catalogue import TODAY, Catalogue
+from dvbcore.workspace.config import server_config
+from dvbcore.workspace.networks import Network
+from dvbcore.workspace.store import SavedBands, checked_name
+from dvbcore.workspace.workspace import Workspace
 
 LINK_PARAMETER = "workspace"
 _SECRET, _NETWORK = "workspace secret", "network id"

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import streamlit as st
 
-from dvbcore.runs.shelf import LONGEST_NAME, checked_name
+from dvbcore.workspace.store import LONGEST_NAME, checked_name
 from ui import widgets
 from ui.words import plain
 

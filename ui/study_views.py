@@ -2,14 +2,14 @@
 
 import streamlit as st
 
-from dvbcore.runs.run import Run
-from dvbcore.runs.shelf import unused_name
-from dvbcore.studies.jobs import study_folder
+from dvbcore.jobs.studies import study_folder
 from dvbcore.studies.store import has_study
-from dvbcore.studies.stress import open_stress
-from dvbcore.studies.stress_result import Stress, StressRequest
-from dvbcore.studies.sweep import open_sweep
-from dvbcore.studies.sweep_result import Sweep, SweepRequest
+from dvbcore.studies.stress.result import Stress, StressRequest
+from dvbcore.studies.stress.run import open_stress
+from dvbcore.studies.sweep.result import Sweep, SweepRequest
+from dvbcore.studies.sweep.run import open_sweep
+from dvbcore.workspace.run import Run
+from dvbcore.workspace.store import unused_name
 from ui import running, state
 from ui.words import when
 

@@ -9,10 +9,10 @@ from dvbcore.model.instance import Instance
 from dvbcore.model.options import DEFAULT_TIME_LIMIT, DelayRange, SolveOptions
 from dvbcore.model.uncertainty import LARGEST_DEVIATION, UNIT_SIGNS, Uncertainty, usual_deviation
 from dvbcore.radio.modes import Mode, choices
-from dvbcore.studies import levels, mode_levels
-from dvbcore.studies.levels import Level
 from dvbcore.studies.store import StoredPlan
-from dvbcore.studies.sweep_result import SweepRequest
+from dvbcore.studies.sweep import levels, mode_levels
+from dvbcore.studies.sweep.levels import Level
+from dvbcore.studies.sweep.result import SweepRequest
 from ui import running, state
 from ui.state import kept
 

@@ -7,8 +7,8 @@ import streamlit as st
 
 from dvbcore.model.instance import Instance
 from dvbcore.model.plan import Plan
-from dvbcore.runs.shelf import LONGEST_NAME
 from dvbcore.wording import place_names, power_words
+from dvbcore.workspace.store import LONGEST_NAME
 from ui import state, widgets
 from ui.station_picker import station_picker
 from ui.widgets import rerun_with_news

@@ -8,7 +8,7 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from dvbcore.errors import InputError
-from dvbcore.runs.config import server_config
+from dvbcore.workspace.config import server_config
 from ui import state
 from ui.navigation import page_for
 from ui.words import plain

@@ -10,7 +10,7 @@ from typing import Annotated
 import typer
 
 from dvbcore.errors import InputError
-from dvbcore.runs.config import server_config
+from dvbcore.workspace.config import server_config
 
 _LOOPBACK = "127.0.0.1"
 _USUAL_PORTS = range(8501, 8601)

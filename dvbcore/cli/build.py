@@ -9,7 +9,7 @@ import typer
 
 from dvbcore.cli import build_flags as flags
 from dvbcore.cli.terminal import say
-from dvbcore.files.questions import Question
+from dvbcore.io.tables.questions import Question
 from dvbcore.model.propagation import (
     Climate,
     Environment,
@@ -86,11 +86,11 @@ def command(
     """Make an instance from a list of transmitters, and perhaps population and terrain."""
     # This must come first, while the flags are the only locals.
     given = {key: value for key, value in locals().items() if value is not None}
-    from dvbcore.files.atomic import check_writable
-    from dvbcore.files.instances import is_zip_name, save_instance
-    from dvbcore.files.plans import save_plan
-    from dvbcore.importing.building import Inputs, build_network, is_raster
-    from dvbcore.importing.recipe import TABLES, Reading, Recipe
+    from dvbcore.io.atomic import check_writable
+    from dvbcore.io.formats.instances import is_zip_name, save_instance
+    from dvbcore.io.formats.plans import save_plan
+    from dvbcore.io.importing.building import Inputs, build_network, is_raster
+    from dvbcore.io.importing.recipe import TABLES, Reading, Recipe
     from dvbcore.radio.modes import Mode
 
     def among(*keys: str) -> dict[str, Any]:

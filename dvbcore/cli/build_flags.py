@@ -8,7 +8,7 @@ from typing import Annotated, Any
 import typer
 
 from dvbcore.errors import InputError, some_of
-from dvbcore.files.questions import Question
+from dvbcore.io.tables.questions import Question
 
 _PANEL = "Reading a table (write population: or predictions: before a value to mean that table)"
 
@@ -37,7 +37,7 @@ Values = Annotated[Many, per_table("KIND", "Predictions: field, field-at-max-erp
 
 def readings(files: Mapping[str, Path], flags: Mapping[str, Many]) -> dict[str, Any]:
     """A `Reading` for each table in `files`, from flags named as its keys are."""
-    from dvbcore.importing.recipe import TABLES, Reading
+    from dvbcore.io.importing.recipe import TABLES, Reading
 
     found: dict[str, dict[str, Any]] = {role: {"columns": {}, "filters": {}} for role in TABLES}
     loose: list[tuple[str, str]] = []
@@ -81,7 +81,7 @@ def with_flag(question: Question) -> InputError:
 
 def check_spares_inputs(out: Path, inputs: Iterable[Path]) -> None:
     """A list called stations.csv must not be replaced by the instance's own."""
-    from dvbcore.files.instances import FILE_NAMES
+    from dvbcore.io.formats.instances import FILE_NAMES
 
     written = {(out / name).resolve() for name in FILE_NAMES}
     for path in inputs:
@@ -118,11 +118,11 @@ def _tables_with(
     field: str, header: str, files: Mapping[str, Path], found: Mapping[str, dict[str, Any]]
 ) -> list[str]:
     """A plain --column goes to each table that has both the field and the header."""
-    from dvbcore.files.text import read_file
-    from dvbcore.importing.draft import Source, open_table
-    from dvbcore.importing.guessing import header_for
-    from dvbcore.importing.recipe import Reading
-    from dvbcore.importing.vocabulary import FIELDS
+    from dvbcore.io.importing.draft import Source, open_table
+    from dvbcore.io.importing.guessing import header_for
+    from dvbcore.io.importing.recipe import Reading
+    from dvbcore.io.importing.vocabulary import FIELDS
+    from dvbcore.io.text import read_file
 
     def has_header(role: str) -> bool:
         source = Source(files[role].name, read_file(files[role]))

@@ -38,10 +38,10 @@ def command(
     must_cover: flags.MustCover = None,
 ) -> None:
     """Find the least total ERP for a coverage target, or the curve of coverage against ERP."""
-    from dvbcore.analysis.energy import energy_curve, least_power
-    from dvbcore.files.atomic import check_writable, write_atomically
-    from dvbcore.files.instances import load_instance
-    from dvbcore.files.plans import save_plan
+    from dvbcore.io.atomic import check_writable, write_atomically
+    from dvbcore.io.formats.instances import load_instance
+    from dvbcore.io.formats.plans import save_plan
+    from dvbcore.studies.energy.search import energy_curve, least_power
 
     options = SolveOptions(
         method=method,

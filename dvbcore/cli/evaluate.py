@@ -27,10 +27,10 @@ def command(
     ] = None,
 ) -> None:
     """Say exactly who a plan covers, and why the rest are not."""
-    from dvbcore.analysis.changes import change_list
-    from dvbcore.analysis.outages import outages as rank_outages
     from dvbcore.coverage import REASON_WORDS, evaluate
-    from dvbcore.files.instances import load_instance
+    from dvbcore.io.formats.instances import load_instance
+    from dvbcore.studies.plans.changes import change_list
+    from dvbcore.studies.plans.outages import outages as rank_outages
 
     instance = load_instance(instance_path)
     if nominal:

@@ -39,8 +39,8 @@ def command(
     """Write a plan for spreadsheets and maps: xlsx, CSV, GeoJSON, KML or GeoTIFF."""
     from dvbcore.coverage import evaluate
     from dvbcore.exports import EXPORTS
-    from dvbcore.files.atomic import write_atomically
-    from dvbcore.files.instances import load_instance
+    from dvbcore.io.atomic import write_atomically
+    from dvbcore.io.formats.instances import load_instance
 
     targets = _targets(out, file_format)
     instance = load_instance(instance_path)

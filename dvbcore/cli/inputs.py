@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from dvbcore.errors import InputError
-from dvbcore.files.plans import load_plan, load_result
+from dvbcore.io.formats.plans import load_plan, load_result
 from dvbcore.model.instance import Instance
 from dvbcore.model.plan import Plan
 from dvbcore.model.result import Result

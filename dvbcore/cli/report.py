@@ -23,13 +23,13 @@ def command(
     title: Annotated[str, typer.Option(help="The network's name unless set.")] = "",
 ) -> None:
     """Write one HTML file that opens offline. It proposes the first plan and compares the rest."""
-    from dvbcore.files.atomic import check_writable, write_atomically
-    from dvbcore.files.instances import load_instance
+    from dvbcore.io.atomic import check_writable, write_atomically
+    from dvbcore.io.formats.instances import load_instance
     from dvbcore.report.contents import Contents
     from dvbcore.report.render import render_report
     from dvbcore.studies.store import study_kind
-    from dvbcore.studies.stress import open_stress
-    from dvbcore.studies.sweep import open_sweep
+    from dvbcore.studies.stress.run import open_stress
+    from dvbcore.studies.sweep.run import open_sweep
 
     check_writable(out)
     instance = load_instance(instance_path)

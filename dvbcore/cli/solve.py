@@ -64,10 +64,10 @@ def command(
 ) -> None:
     """Choose the powers that cover the most people. Ctrl-C keeps the best plan so far."""
     from dvbcore.coverage import evaluate
-    from dvbcore.files.atomic import check_writable
-    from dvbcore.files.instances import load_instance
-    from dvbcore.files.plans import save_plan
-    from dvbcore.solving import solve
+    from dvbcore.io.atomic import check_writable
+    from dvbcore.io.formats.instances import load_instance
+    from dvbcore.io.formats.plans import save_plan
+    from dvbcore.optimise.solve import solve
 
     options = SolveOptions(
         method=method,
@@ -111,7 +111,7 @@ def command(
 
 def _less_start_up(options: SolveOptions) -> SolveOptions:
     """Loading comes out of the time limit, so that the command ends on time. Compiling does not."""
-    from dvbcore.solving import warmed_up
+    from dvbcore.optimise.solve import warmed_up
 
     compiled: list[str] = []
 

@@ -38,15 +38,15 @@ def command(
 ) -> None:
     """Judge plans under random fading, with the same draws for each."""
     from dvbcore.compiled import announce_compiling
-    from dvbcore.files.atomic import check_writable
-    from dvbcore.files.instances import load_instance
-    from dvbcore.studies.drive_test import load_drive_test
-    from dvbcore.studies.fading import PLANNING_SIGMA_DB, Fading
+    from dvbcore.io.atomic import check_writable
+    from dvbcore.io.formats.instances import load_instance
+    from dvbcore.studies.executors.workers import Running
     from dvbcore.studies.findings import stress_finding, stress_verdict
-    from dvbcore.studies.stress import run_stress
-    from dvbcore.studies.stress_result import Stress, StressRequest, entrants
+    from dvbcore.studies.measurements.drive_test import load_drive_test
+    from dvbcore.studies.stress.fading import PLANNING_SIGMA_DB, Fading
+    from dvbcore.studies.stress.result import Stress, StressRequest, entrants
+    from dvbcore.studies.stress.run import run_stress
     from dvbcore.studies.tables import stress_rows
-    from dvbcore.studies.workers import Running
 
     if (sigma_db is not None) + bands + (errors is not None) > 1:
         raise InputError("Give only one of --sigma-db, --bands and --errors.")

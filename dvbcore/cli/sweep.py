@@ -14,7 +14,7 @@ from dvbcore.errors import InputError
 from dvbcore.model.instance import Instance
 from dvbcore.model.options import SolveOptions
 from dvbcore.model.uncertainty import usual_deviation
-from dvbcore.studies import levels
+from dvbcore.studies.sweep import levels
 
 
 def _values(explanation: str) -> object:
@@ -60,16 +60,16 @@ def command(
 ) -> None:
     """Optimise at each level of protection. After Ctrl-C, the same command resumes."""
     from dvbcore.compiled import announce_compiling
-    from dvbcore.files.atomic import check_writable, write_atomically
-    from dvbcore.files.instances import load_instance
-    from dvbcore.files.plans import save_plan
+    from dvbcore.io.atomic import check_writable, write_atomically
+    from dvbcore.io.formats.instances import load_instance
+    from dvbcore.io.formats.plans import save_plan
     from dvbcore.radio.modes import Mode
+    from dvbcore.studies.executors.workers import Running
     from dvbcore.studies.findings import sweep_finding
-    from dvbcore.studies.mode_levels import system_levels
     from dvbcore.studies.store import StoredPlan, token_of
-    from dvbcore.studies.sweep import run_sweep
-    from dvbcore.studies.sweep_result import Sweep, SweepRequest
-    from dvbcore.studies.workers import Running
+    from dvbcore.studies.sweep.mode_levels import system_levels
+    from dvbcore.studies.sweep.result import Sweep, SweepRequest
+    from dvbcore.studies.sweep.run import run_sweep
 
     options = SolveOptions(
         method=method,

@@ -9,9 +9,9 @@ import numpy as np
 import pandas as pd
 
 from dvbcore.arrays import Bools, Floats, Ints
-from dvbcore.coverage import kernels
-from dvbcore.coverage.adversary import profile_of, scratch_for
-from dvbcore.coverage.links import gains, links_of, longest_useful_lag, travel_times
+from dvbcore.coverage.paper import kernels
+from dvbcore.coverage.paper.adversary import profile_of, scratch_for
+from dvbcore.coverage.paper.links import gains, links_of, longest_useful_lag, travel_times
 from dvbcore.model.instance import Instance
 from dvbcore.model.plan import Plan
 from dvbcore.model.uncertainty import Uncertainty

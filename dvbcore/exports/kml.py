@@ -8,7 +8,7 @@ from dvbcore.coverage import REASON_WORDS, Coverage
 from dvbcore.exports.geojson import Geometry, points, testpoint_shapes
 from dvbcore.exports.tables import coverage_table, printable, records, station_table
 from dvbcore.figures import palette
-from dvbcore.figures.coverage_shadings import REASON_COLOURS
+from dvbcore.figures.maps.coverage_shadings import REASON_COLOURS
 from dvbcore.model.plan import Plan
 
 _FILL_OPACITY = "a0"

@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from dvbcore.analysis.changes import ChangeList
 from dvbcore.coverage import Coverage, evaluate
 from dvbcore.model.plan import Plan
 from dvbcore.model.scenario import Scenario
+from dvbcore.studies.plans.changes import ChangeList
 
 # XML, and so xlsx and KML, has no way to hold these.
 _UNWRITABLE = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")

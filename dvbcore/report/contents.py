@@ -7,7 +7,6 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from dvbcore.analysis.changes import ChangeList, change_list
 from dvbcore.coverage import Coverage, evaluate
 from dvbcore.errors import some_of
 from dvbcore.model.instance import Instance
@@ -15,10 +14,11 @@ from dvbcore.model.plan import Plan
 from dvbcore.model.propagation import Propagation
 from dvbcore.model.result import STATUS_WORDS, Result
 from dvbcore.model.uncertainty import Uncertainty
-from dvbcore.search.pose import describe_station_limits
+from dvbcore.optimise.build_problem import describe_station_limits
 from dvbcore.studies.findings import stress_finding, stress_verdict, sweep_finding
-from dvbcore.studies.stress_result import Stress
-from dvbcore.studies.sweep_result import Sweep
+from dvbcore.studies.plans.changes import ChangeList, change_list
+from dvbcore.studies.stress.result import Stress
+from dvbcore.studies.sweep.result import Sweep
 from dvbcore.wording import place_names, power_words, total_words
 
 _PLACES_LISTED = 10

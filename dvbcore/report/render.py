@@ -7,18 +7,18 @@ import jinja2
 import pandas as pd
 from markupsafe import Markup
 
-from dvbcore.figures.coverage_shadings import difference_shading, reason_shading
-from dvbcore.figures.scene import network_scene
-from dvbcore.figures.shading import Shading
-from dvbcore.figures.static_chart import static_chart
-from dvbcore.figures.static_map import static_map
-from dvbcore.figures.stress_charts import distribution_chart, probability_shading
-from dvbcore.figures.sweep_charts import axis_title, grid_of, heat_colours, sweep_chart
+from dvbcore.figures.charts.static_chart import static_chart
+from dvbcore.figures.charts.stress import distribution_chart, probability_shading
+from dvbcore.figures.charts.sweep import axis_title, grid_of, heat_colours, sweep_chart
+from dvbcore.figures.maps.coverage_shadings import difference_shading, reason_shading
+from dvbcore.figures.maps.scene import network_scene
+from dvbcore.figures.maps.shading import Shading
+from dvbcore.figures.maps.static_map import static_map
 from dvbcore.model.plan import Plan
 from dvbcore.report.contents import Contents
 from dvbcore.studies.findings import stress_verdict
-from dvbcore.studies.stress_result import Stress
-from dvbcore.studies.sweep_result import Sweep
+from dvbcore.studies.stress.result import Stress
+from dvbcore.studies.sweep.result import Sweep
 from dvbcore.studies.tables import stress_rows, sweep_rows
 from dvbcore.version import __version__
 from dvbcore.wording import total_words, unbroken

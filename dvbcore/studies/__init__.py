@@ -1,1 +1,1 @@
-"""Studies of what robustness costs and buys: sweeps, stress tests and bands from measurements."""
+"""Studies: questions that take many evaluations or many solves to answer."""

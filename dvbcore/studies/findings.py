@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
-from dvbcore.studies.stress_result import Outcome, Stress
-from dvbcore.studies.sweep_result import Sweep
+from dvbcore.studies.stress.result import Outcome, Stress
+from dvbcore.studies.sweep.result import Sweep
 
 
 def sweep_finding(sweep: Sweep) -> str:

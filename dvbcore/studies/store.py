@@ -11,7 +11,7 @@ from typing import Any, Self, TypeVar
 import numpy as np
 
 from dvbcore.errors import InputError
-from dvbcore.files.atomic import write_atomically
+from dvbcore.io.atomic import write_atomically
 from dvbcore.model.instance import Instance
 from dvbcore.model.plan import Plan
 from dvbcore.model.settings import Settings

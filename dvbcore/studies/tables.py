@@ -4,8 +4,8 @@ import pandas as pd
 
 from dvbcore.model.result import STATUS_WORDS
 from dvbcore.studies.estimates import Estimate
-from dvbcore.studies.stress_result import ACCEPTABLE, GOOD, Stress
-from dvbcore.studies.sweep_result import Sweep
+from dvbcore.studies.stress.result import ACCEPTABLE, GOOD, Stress
+from dvbcore.studies.sweep.result import Sweep
 from dvbcore.wording import total_words
 
 

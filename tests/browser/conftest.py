@@ -9,8 +9,8 @@ from pathlib import Path
 
 import pytest
 
-from dvbcore.runs.config import ServerConfig
-from dvbcore.runs.workspace import Workspace
+from dvbcore.workspace.config import ServerConfig
+from dvbcore.workspace.workspace import Workspace
 from tests.browser.harness import Dashboard, Server, chromium, chromium_path
 
 

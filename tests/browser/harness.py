@@ -21,7 +21,7 @@ from urllib.parse import urlsplit
 
 from playwright.sync_api import expect, sync_playwright
 
-from dvbcore.runs import queue
+from dvbcore.workspace import queue
 from tests.runs.searches import PATIENCE_SECONDS, wait_until
 
 ROOT = Path(__file__).resolve().parents[2]

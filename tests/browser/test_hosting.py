@@ -3,8 +3,8 @@ from urllib.parse import parse_qs, urlsplit
 
 from playwright.sync_api import expect
 
-from dvbcore.runs import visitors
-from dvbcore.runs.config import ServerConfig
+from dvbcore.workspace import visitors
+from dvbcore.workspace.config import ServerConfig
 from tests.browser.harness import ROOT, Dashboard, Server
 from tests.runs.searches import hard_instance
 

@@ -10,13 +10,14 @@ from PIL import Image
 from playwright.sync_api import expect
 
 from dvbcore.coverage import evaluate
-from dvbcore.figures import frame, palette
-from dvbcore.figures.coverage_shadings import REASON_COLOURS
-from dvbcore.figures.scene import network_scene
-from dvbcore.files.instances import read_instance, save_instance
+from dvbcore.figures import palette
+from dvbcore.figures.maps import frame
+from dvbcore.figures.maps.coverage_shadings import REASON_COLOURS
+from dvbcore.figures.maps.scene import network_scene
+from dvbcore.io.formats.instances import read_instance, save_instance
 from dvbcore.model.geometry import distance_km
 from dvbcore.model.plan import Plan
-from dvbcore.runs.catalogue import Catalogue
+from dvbcore.workspace.catalogue import Catalogue
 from tests.builders import random_instance
 from tests.runs.searches import wait_until
 

@@ -7,8 +7,8 @@ from pathlib import Path
 import pytest
 from playwright.sync_api import expect
 
-from dvbcore.runs.config import ServerConfig
-from dvbcore.runs.workspace import Workspace
+from dvbcore.workspace.config import ServerConfig
+from dvbcore.workspace.workspace import Workspace
 from tests.browser.harness import Dashboard, Server
 from tests.runs.searches import hard_instance, improved_result, worker_of
 

@@ -2,9 +2,9 @@ import re
 
 from playwright.sync_api import expect
 
-from dvbcore.studies.jobs import study_folder
-from dvbcore.studies.stress import open_stress
-from dvbcore.studies.sweep import open_sweep
+from dvbcore.jobs.studies import study_folder
+from dvbcore.studies.stress.run import open_stress
+from dvbcore.studies.sweep.run import open_sweep
 from tests.studies.cases import network
 
 

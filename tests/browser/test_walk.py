@@ -6,8 +6,8 @@ import re
 from playwright.sync_api import expect
 
 from dvbcore.coverage import evaluate
-from dvbcore.files.instances import load_instance
-from dvbcore.files.plans import read_plan
+from dvbcore.io.formats.instances import load_instance
+from dvbcore.io.formats.plans import read_plan
 from dvbcore.model.uncertainty import Uncertainty
 from dvbcore.samples import sample_names, sample_path
 from tests.runs.searches import improved_result

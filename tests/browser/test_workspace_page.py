@@ -7,7 +7,7 @@ import pytest
 from playwright.sync_api import expect
 
 from dvbcore.model.plan import Plan
-from dvbcore.runs.catalogue import Catalogue
+from dvbcore.workspace.catalogue import Catalogue
 from tests.builders import random_instance
 from tests.runs.stored import FORMAT_1, files_of, zipped
 

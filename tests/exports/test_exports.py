@@ -14,8 +14,8 @@ from PIL import Image
 from dvbcore.coverage import evaluate
 from dvbcore.errors import InputError
 from dvbcore.exports import EXPORTS
-from dvbcore.files.instances import load_instance, save_instance
-from dvbcore.files.plans import save_plan
+from dvbcore.io.formats.instances import load_instance, save_instance
+from dvbcore.io.formats.plans import save_plan
 from dvbcore.model.plan import Plan
 from dvbcore.model.uncertainty import Uncertainty
 from dvbcore.samples import sample_path

@@ -1,8 +1,8 @@
 import numpy as np
 
 from dvbcore.coverage import evaluate
-from dvbcore.figures.bands import bands_chart, profile_chart
-from dvbcore.figures.signals import signal_chart, telling_testpoint, verdict
+from dvbcore.figures.charts.bands import bands_chart, profile_chart
+from dvbcore.figures.charts.signals import signal_chart, telling_testpoint, verdict
 from dvbcore.model.plan import Plan
 from dvbcore.model.uncertainty import Uncertainty
 from tests.builders import random_instance

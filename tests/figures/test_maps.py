@@ -9,12 +9,14 @@ import pytest
 from pyproj import CRS
 
 from dvbcore.coverage import evaluate
-from dvbcore.figures import coverage_shadings, frame, maps, palette, scene
-from dvbcore.figures.legend import credit, legend_html
-from dvbcore.figures.scene import network_scene, station_scene
-from dvbcore.figures.shading import NOT_DRAWN, by_value
-from dvbcore.figures.static_map import map_svg, static_map
-from dvbcore.figures.town_labels import town_labels
+from dvbcore.figures import palette
+from dvbcore.figures.maps import coverage_shadings, frame, scene
+from dvbcore.figures.maps import deck as maps
+from dvbcore.figures.maps.legend import credit, legend_html
+from dvbcore.figures.maps.scene import network_scene, station_scene
+from dvbcore.figures.maps.shading import NOT_DRAWN, by_value
+from dvbcore.figures.maps.static_map import map_svg, static_map
+from dvbcore.figures.maps.town_labels import town_labels
 from dvbcore.geography.projections import to_degrees
 from dvbcore.model.geometry import distance_km
 from dvbcore.model.plan import Plan
@@ -97,7 +99,7 @@ def test_the_map_is_offline_unless_asked_and_has_land_and_towns(coverage):
 
 def test_each_row_carries_its_own_testpoint_and_class(coverage):
     dots = layers(reason_scene(coverage))["testpoints"]
-    assert dots["@@type"] == "ScatterplotLayer"
+    assert dots["type"] == "ScatterplotLayer"
     assert len(dots["data"]) == 200
     for lon, lat, t, name, _, colour, _ in dots["data"]:
         place = coverage.instance.testpoints.iloc[t]

@@ -2,9 +2,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from dvbcore.editing import with_scenario, with_stations
 from dvbcore.errors import InputError
 from dvbcore.model.propagation import Propagation
+from dvbcore.radio.editing import with_scenario, with_stations
 from dvbcore.radio.fields import compute_fields
 from tests.builders import random_instance
 

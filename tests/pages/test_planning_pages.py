@@ -6,14 +6,14 @@ from pathlib import Path
 import pytest
 from streamlit.testing.v1 import AppTest
 
-from dvbcore.analysis.jobs import answer_of, curve_of
 from dvbcore.coverage import evaluate
+from dvbcore.jobs.energy import answer_of, curve_of
 from dvbcore.model.options import Limits
 from dvbcore.model.plan import Plan
 from dvbcore.model.uncertainty import Uncertainty
-from dvbcore.runs.catalogue import Catalogue
-from dvbcore.runs.config import ServerConfig
-from dvbcore.runs.workspace import Workspace
+from dvbcore.workspace.catalogue import Catalogue
+from dvbcore.workspace.config import ServerConfig
+from dvbcore.workspace.workspace import Workspace
 from tests.builders import ROOT, best_by_enumeration, random_instance
 from tests.runs.searches import wait_until
 

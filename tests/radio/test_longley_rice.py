@@ -8,9 +8,9 @@ import rasterio
 from pyproj import Geod
 
 from dvbcore.errors import InputError
-from dvbcore.files.instances import load_instance
 from dvbcore.geography.relief import sample_profile
 from dvbcore.geography.terrain import load_terrain
+from dvbcore.io.formats.instances import load_instance
 from dvbcore.model.propagation import Climate, Propagation
 from dvbcore.radio.fields import compute_fields
 from tests.geography.rasters import pixel_places, write_raster

@@ -4,10 +4,10 @@ import pytest
 
 from dvbcore.coverage import evaluate
 from dvbcore.errors import InputError
-from dvbcore.files.instances import load_instance
+from dvbcore.io.formats.instances import load_instance
 from dvbcore.model.options import SolveOptions
+from dvbcore.optimise.solve import solve
 from dvbcore.samples import sample_names, sample_path
-from dvbcore.solving import solve
 from scripts.make_samples import SAMPLES, make_sample
 
 

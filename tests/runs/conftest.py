@@ -1,8 +1,8 @@
 import pytest
 
-from dvbcore.runs.catalogue import Catalogue
-from dvbcore.runs.config import server_config
-from dvbcore.runs.workspace import Workspace
+from dvbcore.workspace.catalogue import Catalogue
+from dvbcore.workspace.config import server_config
+from dvbcore.workspace.workspace import Workspace
 from tests.runs.searches import hard_instance
 
 

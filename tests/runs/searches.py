@@ -4,10 +4,10 @@ import time
 
 import psutil
 
+from dvbcore.jobs.solve import Comparison, Entry, outcomes
 from dvbcore.model.options import SolveOptions
 from dvbcore.model.uncertainty import Uncertainty
-from dvbcore.runs import queue
-from dvbcore.runs.comparison import Comparison, Entry, outcomes
+from dvbcore.workspace import queue
 from tests.builders import random_instance
 
 PATIENCE_SECONDS = 180

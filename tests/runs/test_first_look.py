@@ -1,11 +1,11 @@
 import pytest
 
 from dvbcore.coverage import evaluate
+from dvbcore.jobs import first_look
+from dvbcore.jobs.scoreboard import results_of
 from dvbcore.model.options import Limits, SolveOptions
 from dvbcore.model.uncertainty import Uncertainty
-from dvbcore.runs import first_look
-from dvbcore.runs.scoreboard import results_of
-from dvbcore.solving import warmed_up
+from dvbcore.optimise.solve import warmed_up
 from tests.builders import every_plan, random_instance
 from tests.runs.searches import comparison, ending
 

@@ -4,16 +4,17 @@ import time
 import pytest
 
 from dvbcore.errors import InputError
-from dvbcore.files.instances import load_instance
+from dvbcore.io.formats.instances import load_instance
+from dvbcore.jobs import first_look
 from dvbcore.model.options import Limits
 from dvbcore.model.plan import Plan
 from dvbcore.model.uncertainty import Uncertainty
-from dvbcore.runs import first_look, visitors
-from dvbcore.runs.catalogue import Catalogue
-from dvbcore.runs.config import server_config
-from dvbcore.runs.shelf import SavedBands
-from dvbcore.runs.workspace import DRIVE_TEST
 from dvbcore.samples import opening_sample_path
+from dvbcore.workspace import visitors
+from dvbcore.workspace.catalogue import Catalogue
+from dvbcore.workspace.config import server_config
+from dvbcore.workspace.store import SavedBands
+from dvbcore.workspace.workspace import DRIVE_TEST
 from tests.builders import random_instance
 from tests.runs.searches import comparison, ending
 

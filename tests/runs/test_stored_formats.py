@@ -4,15 +4,15 @@ import shutil
 
 import pytest
 
-from dvbcore.analysis.jobs import answer_of, curve_of
 from dvbcore.coverage import evaluate
+from dvbcore.jobs.energy import answer_of, curve_of
+from dvbcore.jobs.solve import comparison_of, outcomes
+from dvbcore.jobs.studies import study_folder
 from dvbcore.model.options import Limits
 from dvbcore.model.uncertainty import Uncertainty
-from dvbcore.runs.catalogue import FULL_POWER, Catalogue
-from dvbcore.runs.comparison import comparison_of, outcomes
-from dvbcore.studies.jobs import study_folder
-from dvbcore.studies.stress import open_stress
-from dvbcore.studies.sweep import open_sweep
+from dvbcore.studies.stress.run import open_stress
+from dvbcore.studies.sweep.run import open_sweep
+from dvbcore.workspace.catalogue import FULL_POWER, Catalogue
 from tests.runs.stored import FORMAT_1
 
 PLANS = [FULL_POWER, "Today", "Kept", "Robust", "Nominal"]

@@ -6,14 +6,14 @@ import numpy as np
 import pytest
 
 from dvbcore.errors import InputError
+from dvbcore.jobs.context import JobContext
 from dvbcore.model.uncertainty import Uncertainty
-from dvbcore.runs import queue
-from dvbcore.runs.catalogue import Catalogue
-from dvbcore.runs.config import ServerConfig
-from dvbcore.runs.jobs import JobContext
-from dvbcore.runs.shelf import SavedBands
-from dvbcore.runs.transfer import export_workspace, import_workspace
-from dvbcore.runs.workspace import Workspace
+from dvbcore.workspace import queue
+from dvbcore.workspace.catalogue import Catalogue
+from dvbcore.workspace.config import ServerConfig
+from dvbcore.workspace.store import SavedBands
+from dvbcore.workspace.transfer import export_workspace, import_workspace
+from dvbcore.workspace.workspace import Workspace
 from tests.runs.stored import FORMAT_1, files_of, zipped
 
 

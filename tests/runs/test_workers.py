@@ -9,14 +9,14 @@ import pytest
 
 from dvbcore.coverage import evaluate
 from dvbcore.errors import InputError
+from dvbcore.jobs.scoreboard import results_of, with_baselines
+from dvbcore.jobs.solve import Comparison, Entry, outcomes
 from dvbcore.model.options import Limits, SolveOptions
 from dvbcore.model.uncertainty import Uncertainty
-from dvbcore.runs import queue
-from dvbcore.runs.catalogue import FULL_POWER, Catalogue
-from dvbcore.runs.comparison import Comparison, Entry, outcomes
-from dvbcore.runs.config import server_config
-from dvbcore.runs.scoreboard import results_of, with_baselines
-from dvbcore.runs.workspace import Workspace
+from dvbcore.workspace import queue
+from dvbcore.workspace.catalogue import FULL_POWER, Catalogue
+from dvbcore.workspace.config import server_config
+from dvbcore.workspace.workspace import Workspace
 from tests.runs.searches import comparison, ending, improved_result, wait_until, worker_of
 
 

@@ -7,9 +7,9 @@ import pytest
 from dvbcore.errors import InputError
 from dvbcore.model.plan import Plan
 from dvbcore.model.uncertainty import Uncertainty
-from dvbcore.runs.catalogue import FULL_POWER, TODAY, Catalogue
-from dvbcore.runs.records import StorageError, bytes_in
-from dvbcore.runs.shelf import SavedBands
+from dvbcore.workspace.catalogue import FULL_POWER, TODAY, Catalogue
+from dvbcore.workspace.records import StorageError, bytes_in
+from dvbcore.workspace.store import SavedBands
 from tests.builders import random_instance
 
 

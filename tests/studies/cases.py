@@ -3,10 +3,10 @@
 from dvbcore.model.options import SolveOptions
 from dvbcore.model.plan import Plan
 from dvbcore.model.uncertainty import Uncertainty
-from dvbcore.studies.fading import Fading
-from dvbcore.studies.levels import budget_levels
-from dvbcore.studies.stress_result import StressRequest, entrants
-from dvbcore.studies.sweep_result import SweepRequest
+from dvbcore.studies.stress.fading import Fading
+from dvbcore.studies.stress.result import StressRequest, entrants
+from dvbcore.studies.sweep.levels import budget_levels
+from dvbcore.studies.sweep.result import SweepRequest
 from tests.builders import random_instance
 
 

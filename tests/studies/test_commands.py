@@ -9,11 +9,11 @@ import pytest
 
 from dvbcore.cli import main
 from dvbcore.coverage import evaluate
-from dvbcore.files.instances import load_instance, save_instance
-from dvbcore.files.plans import load_plan, save_plan
+from dvbcore.io.formats.instances import load_instance, save_instance
+from dvbcore.io.formats.plans import load_plan, save_plan
 from dvbcore.model.plan import Plan
 from dvbcore.model.uncertainty import Uncertainty
-from dvbcore.studies.drive_test import sample_drive_test
+from dvbcore.studies.measurements.drive_test import sample_drive_test
 from tests.builders import ROOT
 from tests.studies.cases import network
 

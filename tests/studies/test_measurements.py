@@ -2,10 +2,14 @@ import numpy as np
 import pytest
 
 from dvbcore.errors import InputError
-from dvbcore.files.questions import Question
+from dvbcore.io.tables.questions import Question
 from dvbcore.model.uncertainty import Band, Uncertainty
-from dvbcore.studies.drive_test import load_drive_test, read_drive_test, sample_drive_test
-from dvbcore.studies.fitting import FitOptions, exceeds, fit_bands
+from dvbcore.studies.measurements.drive_test import (
+    load_drive_test,
+    read_drive_test,
+    sample_drive_test,
+)
+from dvbcore.studies.measurements.fitting import FitOptions, exceeds, fit_bands
 from scripts.make_drive_test import drive_test_csv
 
 

@@ -8,16 +8,16 @@ from dvbcore.coverage import evaluate
 from dvbcore.model.options import SolveOptions
 from dvbcore.model.plan import Plan
 from dvbcore.model.uncertainty import Uncertainty
+from dvbcore.optimise.solve import solve
 from dvbcore.radio.modes import Mode
 from dvbcore.report.contents import Contents
 from dvbcore.report.render import render_report
-from dvbcore.solving import solve
-from dvbcore.studies.levels import band_levels, budget_levels
-from dvbcore.studies.mode_levels import system_levels
-from dvbcore.studies.stress import run_stress
-from dvbcore.studies.sweep import run_sweep
-from dvbcore.studies.sweep_result import Score, Sweep, SweepRequest
-from dvbcore.studies.workers import Running
+from dvbcore.studies.executors.workers import Running
+from dvbcore.studies.stress.run import run_stress
+from dvbcore.studies.sweep.levels import band_levels, budget_levels
+from dvbcore.studies.sweep.mode_levels import system_levels
+from dvbcore.studies.sweep.result import Score, Sweep, SweepRequest
+from dvbcore.studies.sweep.run import run_sweep
 from tests.studies.cases import network, stress_request
 
 MARKUP = '<img src="x"> & </title><script>'

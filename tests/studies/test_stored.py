@@ -6,10 +6,10 @@ import shutil
 import pytest
 
 from dvbcore.errors import InputError
-from dvbcore.files.instances import load_instance
-from dvbcore.studies.stress import open_stress, run_stress
-from dvbcore.studies.sweep import open_sweep, run_sweep
-from dvbcore.studies.workers import Running
+from dvbcore.io.formats.instances import load_instance
+from dvbcore.studies.executors.workers import Running
+from dvbcore.studies.stress.run import open_stress, run_stress
+from dvbcore.studies.sweep.run import open_sweep, run_sweep
 from tests.builders import ROOT
 from tests.studies.cases import StopAfter, network, sweep_request
 

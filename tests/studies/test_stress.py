@@ -12,14 +12,14 @@ from dvbcore.model.options import SolveOptions
 from dvbcore.model.plan import Plan
 from dvbcore.model.scenario import Scenario, System
 from dvbcore.model.uncertainty import Band, Uncertainty
-from dvbcore.solving import solve
-from dvbcore.studies.draws import choose_bands
+from dvbcore.optimise.solve import solve
 from dvbcore.studies.estimates import mean_of, quantile_of, share_of
-from dvbcore.studies.fading import Fading
+from dvbcore.studies.executors.workers import Running
 from dvbcore.studies.findings import stress_verdict
-from dvbcore.studies.stress import open_stress, run_stress
-from dvbcore.studies.stress_result import StressRequest, entrants
-from dvbcore.studies.workers import Running
+from dvbcore.studies.stress.draws import choose_bands
+from dvbcore.studies.stress.fading import Fading
+from dvbcore.studies.stress.result import StressRequest, entrants
+from dvbcore.studies.stress.run import open_stress, run_stress
 from tests.builders import random_instance, random_uncertainty
 from tests.studies.cases import StopAfter, network, stress_request
 

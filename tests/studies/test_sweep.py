@@ -6,13 +6,13 @@ from dvbcore.errors import InputError
 from dvbcore.model.options import Limits, SolveOptions
 from dvbcore.model.uncertainty import Uncertainty
 from dvbcore.radio.modes import Mode
-from dvbcore.studies import sweep as sweep_module
+from dvbcore.studies.executors.workers import Running
 from dvbcore.studies.findings import sweep_finding
-from dvbcore.studies.levels import band_levels, budget_levels
-from dvbcore.studies.mode_levels import fastest_mode, system_levels
-from dvbcore.studies.sweep import open_sweep, run_sweep
-from dvbcore.studies.sweep_result import SweepRequest
-from dvbcore.studies.workers import Running
+from dvbcore.studies.sweep import run as sweep_module
+from dvbcore.studies.sweep.levels import band_levels, budget_levels
+from dvbcore.studies.sweep.mode_levels import fastest_mode, system_levels
+from dvbcore.studies.sweep.result import SweepRequest
+from dvbcore.studies.sweep.run import open_sweep, run_sweep
 from tests.builders import best_by_enumeration, random_instance
 from tests.studies.cases import StopAfter, network, sweep_request
 

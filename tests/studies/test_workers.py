@@ -12,9 +12,9 @@ import pytest
 
 from dvbcore.errors import InputError
 from dvbcore.model.instance import Instance
-from dvbcore.studies.stress import run_stress
-from dvbcore.studies.sweep import run_sweep
-from dvbcore.studies.workers import Running, open_workers
+from dvbcore.studies.executors.workers import Running, open_workers
+from dvbcore.studies.stress.run import run_stress
+from dvbcore.studies.sweep.run import run_sweep
 from tests.builders import ROOT
 from tests.studies.cases import network, stress_request, sweep_request
 
@@ -116,7 +116,7 @@ def test_a_cluster_finishes_a_study_though_a_worker_is_killed_in_a_run(cluster, 
 
 def test_a_scheduler_that_does_not_answer_is_named(monkeypatch):
     pytest.importorskip("distributed")
-    monkeypatch.setattr("dvbcore.studies.cluster.CONNECT_SECONDS", 0.2)
+    monkeypatch.setattr("dvbcore.studies.executors.cluster.CONNECT_SECONDS", 0.2)
     with socket.socket() as deaf:
         deaf.bind(("127.0.0.1", 0))
         address = f"tcp://127.0.0.1:{deaf.getsockname()[1]}"
@@ -126,7 +126,7 @@ def test_a_scheduler_that_does_not_answer_is_named(monkeypatch):
 
 def test_without_dask_the_extra_is_named(monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
-    monkeypatch.delitem(sys.modules, "dvbcore.studies.cluster", raising=False)
+    monkeypatch.delitem(sys.modules, "dvbcore.studies.executors.cluster", raising=False)
     with pytest.raises(InputError, match=r"dask\[distributed\]"):
         open_workers(network(), 2, Running(scheduler="never reached"))
 

@@ -1,1 +1,0 @@
-"""Questions asked of plans: what changed, what an outage costs, and how little power will do."""

@@ -1,0 +1,86 @@
+"""A map's legend and credit, as HTML with its own styles, for pages and reports."""
+
+from html import escape
+
+import numpy as np
+
+from dvbcore.figures import palette
+from dvbcore.figures.maps.scene import Scene
+from dvbcore.figures.maps.shading import NOT_DRAWN, Shading
+from dvbcore.geography.backdrop import BACKDROP_CREDIT
+from dvbcore.wording import power_words
+
+_ROW = "display:flex;flex-wrap:wrap;align-items:center;gap:0 .9em"
+_ENTRY = "display:inline-flex;align-items:center;gap:.35em"
+STATION_FILL, STATION_RIM, OFF_FILL = "#FFFFFF", "#1B2028", "#565C66"
+
+
+def legend_html(scene: Scene) -> str:
+    """A row for the testpoints' colours, and one for the stations' sizes and colours."""
+    rows = []
+    if scene.shading is not None:
+        rows.append(_colours(scene.shading, "2px" if scene.drawn.cell_km else "50%"))
+    if scene.station_shading is not None:
+        rows.append(_colours(scene.station_shading, "50%"))
+    if scene.largest_kw > 0:
+        rows.append(_sizes(scene))
+    return f'<div style="font-size:.82rem;line-height:1.65">{"".join(rows)}</div>'
+
+
+def credit(scene: Scene) -> str:
+    """Where the map's contents came from, as plain text."""
+    credited = "Natural Earth" in scene.source and "GeoNames" in scene.source
+    parts = [scene.source.strip(), "" if credited else BACKDROP_CREDIT]
+    if scene.drawn.merged:
+        size = f"{scene.drawn.cell_km:.2g} km"
+        parts.insert(0, f"Each square of {size} shows its most populous testpoint.")
+    return " ".join(part if part.endswith(".") else f"{part}." for part in parts if part)
+
+
+def station_colours(scene: Scene) -> list[tuple[str, str]]:
+    """Each station's fill and rim: white when on and dark when off, unless it is shaded."""
+    colours = [_on_or_off(erp_kw) for erp_kw in scene.stations["erp_kw"]]
+    if (shading := scene.station_shading) is not None:
+        for s in np.flatnonzero(shading.classes != NOT_DRAWN):
+            colours[s] = (shading.colours[shading.classes[s]], STATION_RIM)
+    return colours
+
+
+def _on_or_off(erp_kw: float) -> tuple[str, str]:
+    return (OFF_FILL, palette.PALE_GREY) if erp_kw == 0 else (STATION_FILL, STATION_RIM)
+
+
+def _colours(shading: Shading, corner: str) -> str:
+    entries = [
+        _entry(label, 12, colour, palette.translucent(palette.GREY, 0.6), corner)
+        for k, (label, colour) in enumerate(zip(shading.labels, shading.colours, strict=True))
+        if (shading.classes == k).any()
+    ]
+    return _row(shading.title, entries) if entries else ""
+
+
+def _sizes(scene: Scene) -> str:
+    top_kw = 10 ** np.floor(np.log10(scene.largest_kw))
+    powers = [scene.largest_kw, top_kw / 10, top_kw / 1_000]
+    if (scene.stations["erp_kw"] == 0).any():
+        powers.append(0)
+    entries = [
+        _entry(power_words(erp_kw), 2 * float(scene.radius_px(erp_kw)), *_on_or_off(erp_kw), "50%")
+        for erp_kw in powers
+    ]
+    return _row("Station ERP", entries)
+
+
+def _row(title: str, entries: list[str]) -> str:
+    heading = f'<b style="font-weight:600">{escape(title)}</b>'
+    return f'<div style="{_ROW}">{heading}{"".join(entries)}</div>'
+
+
+def _entry(label: str, size_px: float, fill: str, rim: str, corner: str) -> str:
+    swatch = (
+        f"flex:none;box-sizing:content-box;width:{size_px:.1f}px;height:{size_px:.1f}px;"
+        f"background:{fill};border:1px solid {rim};border-radius:{corner};print-color-adjust:exact"
+    )
+    # Swatches without a label of their own close up to share the next one's.
+    entry = _ENTRY if label else f"{_ENTRY};margin-right:-.8em"
+    return f'<span style="{entry}"><span style="{swatch}"></span>{escape(label)}</span>'

@@ -1,0 +1,169 @@
+"""An instance on disk: a folder of four files, or a zip of one."""
+
+import contextlib
+import io
+import logging
+import zipfile
+from collections.abc import Callable, Iterator, Mapping
+from functools import partial
+from pathlib import Path
+from typing import IO
+
+import pandas as pd
+
+from dvbcore import capacity
+from dvbcore.arrays import Floats
+from dvbcore.errors import InputError
+from dvbcore.io.archives import Archive
+from dvbcore.io.atomic import check_writable, replacing
+from dvbcore.io.formats.field_table import read_field_table, write_field_table
+from dvbcore.io.formats.instance_files import (
+    FIELDS,
+    SCENARIO,
+    STATIONS,
+    TESTPOINTS,
+    InstanceFiles,
+    Opener,
+)
+from dvbcore.io.formats.instance_tables import read_instance_table, table_csv
+from dvbcore.io.formats.scenarios import read_scenario, scenario_toml
+from dvbcore.model.columns import STATION_COLUMNS, TESTPOINT_COLUMNS
+from dvbcore.model.instance import Instance
+from dvbcore.model.scenario import Scenario
+from dvbcore.samples import or_shipped
+
+FILE_NAMES = (SCENARIO, STATIONS, TESTPOINTS, FIELDS)
+
+OnNote = Callable[[str], object]
+
+# Unless a program sets up logging, Python prints a warning's bare words to standard error.
+_log = logging.getLogger(__name__)
+
+
+def load_instance(path: str | Path, *, on_note: OnNote = _log.warning) -> Instance:
+    """Read an instance from a folder or a zip.
+
+    `on_note` is told each thing that was guessed, assumed or left out.
+    """
+    source = or_shipped(path)
+    if not source.exists():
+        raise InputError(f"{path}: there is no such folder or zip. Check the name.")
+    if source.is_dir():
+        found = [*source.glob("*"), *source.glob("*/*")]
+        files = {file.relative_to(source).as_posix(): partial(_open, file) for file in found}
+        return _instance(files, str(path), on_note)
+    if source.suffix.lower() in (".toml", ".csv"):
+        raise InputError(f"{path}: an instance is a folder or a zip. Give the whole folder.")
+    return read_instance(source, str(path), on_note=on_note)
+
+
+def read_instance(zipped: bytes | Path, name: str, *, on_note: OnNote = _log.warning) -> Instance:
+    """Read an instance from a zip; `name` is for messages."""
+    with Archive(zipped, name) as archive:
+        files = {member: partial(archive.open, member) for member in archive.members}
+        return _instance(files, name, on_note)
+
+
+def save_instance(instance: Instance, path: str | Path) -> None:
+    """Write all four files to a folder or, when the name ends in `.zip`, to a zip."""
+    if is_zip_name(path):
+        with replacing(path) as file:
+            _write_zip(instance, file)
+        return
+    check_writable(path, folder=True)
+    # No file takes its place until all four are written.
+    with contextlib.ExitStack() as drafts:
+        for name, write in _writers(instance).items():
+            file = drafts.enter_context(replacing(Path(path) / name))
+            write(file)
+            file.flush()
+
+
+def instance_zip(instance: Instance) -> bytes:
+    buffer = io.BytesIO()
+    _write_zip(instance, buffer)
+    return buffer.getvalue()
+
+
+def is_zip_name(path: str | Path) -> bool:
+    return str(path).lower().endswith(".zip")
+
+
+def _writers(instance: Instance) -> dict[str, Callable[[IO[bytes]], object]]:
+    return {
+        SCENARIO: lambda file: file.write(scenario_toml(instance.scenario).encode()),
+        STATIONS: lambda file: file.write(table_csv(instance.stations)),
+        TESTPOINTS: lambda file: file.write(table_csv(instance.testpoints)),
+        FIELDS: partial(write_field_table, instance),
+    }
+
+
+def _write_zip(instance: Instance, target: IO[bytes]) -> None:
+    with zipfile.ZipFile(target, "w", zipfile.ZIP_DEFLATED, compresslevel=3) as archive:
+        for name, write in _writers(instance).items():
+            with archive.open(name, "w", force_zip64=instance.field_dbuvm.size > 5e7) as file:
+                write(file)
+
+
+@contextlib.contextmanager
+def _open(path: Path) -> Iterator[IO[bytes]]:
+    try:
+        capacity.UNPACKED_BYTES.check(path.stat().st_size)
+        with path.open("rb") as file:
+            yield file
+    except OSError as error:
+        raise InputError(f"{path.name}: it cannot be read ({error.strerror}).") from None
+
+
+def _instance(everything: Mapping[str, Opener], name: str, on_note: OnNote) -> Instance:
+    notes: list[str] = []
+    try:
+        files = InstanceFiles(everything, notes)
+        # The scenario comes first: a newer format explains whatever else is wrong.
+        scenario = read_scenario(files.text(SCENARIO), SCENARIO)
+        stations, testpoints = _tables(files)
+        capacity.check_network(len(stations), len(testpoints))
+        field = _field(files, scenario, stations, testpoints)
+        return Instance(scenario, stations, testpoints, field)
+    except InputError as error:
+        raise error.within(name) from None
+    finally:
+        # A wrong guess may be what explains an error.
+        for note in notes:
+            on_note(f"{name}: {note}")
+
+
+def _tables(files: InstanceFiles) -> list[pd.DataFrame]:
+    """The stations and the testpoints, or else the problems of both."""
+    tables = []
+    problems: list[str] = []
+    for name, columns, limit in (
+        (STATIONS, STATION_COLUMNS, capacity.STATIONS),
+        (TESTPOINTS, TESTPOINT_COLUMNS, capacity.TESTPOINTS),
+    ):
+        try:
+            tables.append(read_instance_table(files, name, columns, limit))
+        except InputError as error:
+            problems += error.problems
+    if problems:
+        raise InputError(*problems)
+    return tables
+
+
+def _field(
+    files: InstanceFiles, scenario: Scenario, stations: pd.DataFrame, testpoints: pd.DataFrame
+) -> Floats:
+    if FIELDS in files.openers:
+        return read_field_table(files, list(stations["id"]), list(testpoints["id"]))
+    if scenario.propagation is None:
+        raise InputError(f"there is no {FIELDS}. Add it, or a [propagation] table in {SCENARIO}.")
+    if scenario.propagation.terrain_name:
+        raise InputError(
+            f"there is no {FIELDS}, and its terrain is not part of an instance. Build it again "
+            f"with the terrain, or remove propagation.terrain_name from {SCENARIO}."
+        )
+    from dvbcore.radio.fields import compute_fields
+
+    fields = compute_fields(stations, testpoints, scenario.system, scenario.propagation)
+    files.notes += fields.warnings
+    return fields.field_dbuvm

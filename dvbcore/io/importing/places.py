@@ -1,0 +1,34 @@
+"""A planner's table of places and their people, as testpoints."""
+
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from dvbcore.io.importing.draft import Draft
+from dvbcore.io.importing.positions import read_positions
+from dvbcore.io.importing.recipe import Reading
+from dvbcore.io.tables.reader import Table
+from dvbcore.model.columns import TESTPOINT_COLUMNS
+
+
+class PlaceList(NamedTuple):
+    places: pd.DataFrame
+    summary: str
+    notes: tuple[str, ...]
+
+
+def read_places(table: Table, reading: Reading) -> PlaceList:
+    """Raises `Question` wherever the table is unclear and `reading` does not settle it."""
+    draft = Draft(table, "population", reading)
+    lat, lon = read_positions(draft)
+    draft.header("population")
+    wanted = [c for c in TESTPOINT_COLUMNS if c.name in ("population", "noise_dbuvm")]
+    values = {"lat": lat, "lon": lon} | {column.name: draft.numbers(column) for column in wanted}
+    if lost := np.nansum(values["population"][~draft.kept]):
+        draft.note(f"the rows with no position hold {lost:,.0f} people.")
+    draft.settle_faults()
+    if (unknown := np.isnan(values["population"]) & draft.kept).any():
+        draft.note(f"there is no population in {draft.rows(unknown)}: kept, with nobody.")
+    places = draft.labelled("T", values | {"population": np.nan_to_num(values["population"])})
+    return PlaceList(places.reset_index(drop=True), draft.summary(), tuple(draft.notes))

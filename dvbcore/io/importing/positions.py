@@ -1,0 +1,205 @@
+"""Each row's place in WGS 84, from degrees however written or from projected coordinates."""
+
+import dataclasses
+import re
+
+import numpy as np
+import pandas as pd
+from pyproj import CRS
+from pyproj.exceptions import ProjError
+
+from dvbcore.arrays import Floats
+from dvbcore.errors import InputError
+from dvbcore.geography.projections import to_degrees
+from dvbcore.io.importing.angles import Angle, parse_angle, split_position
+from dvbcore.io.importing.draft import Draft
+from dvbcore.io.importing.swaps import note_outliers, unswapped
+from dvbcore.io.importing.vocabulary import MINUTES, SECONDS, mentions
+from dvbcore.io.tables.layout import MISSING
+from dvbcore.io.tables.numbers import read_numbers
+from dvbcore.io.tables.questions import Question
+from dvbcore.io.text import words
+
+PACKED = "dms"
+_NAMED_GRIDS = {"gbngr[xy]|osgb(?:36)?|bng": "27700", "lambert ?93|l93": "2154", "lv95": "2056"}
+_MARGIN_DEGREES = 6
+_TOO_LARGE_FOR_DEGREES = (
+    r"[+-]?([1-9]\d{3,}([.,]\d*)?|\d\.\d+[eE]\+?0?[4-7]"  # 520470.5 or 5.2E5
+    r"|\d{1,3}([ '’.,]\d{3}){2,}.*|\d{1,3}[ '’]\d{3}|[4-9]\d\d[.,]\d{3})( ?m)?"  # grouped
+)
+
+
+def read_positions(draft: Draft) -> tuple[Floats, Floats]:
+    """Latitude and longitude. Rows with neither are skipped, and unreadable ones are faults."""
+    north, east = _cells(draft)
+    draft.skip((_is_empty(north) | _is_empty(east)).to_numpy(), "no position")
+    stated = draft.reading.crs or draft.table.crs
+    packed = stated.casefold() == PACKED
+    crs = _crs(stated) if stated and not packed else None
+    if not packed and _look_projected(north, east):
+        crs = crs if crs and crs.is_projected else _named_grid(draft, north, east)
+        y, x = (_metres(draft, cells) for cells in (north, east))
+    else:
+        if crs and crs.is_projected:
+            draft.note(f"its positions are in degrees, so {crs.name} was not applied to them.")
+            crs = None
+        y, x = _angles(draft, north, east, packed)
+    lat, lon = unswapped(draft, _placed(crs, y, x), _placed(crs, x, y))
+    note_outliers(draft, (lat, lon))
+    wanted = f"a place within {crs.name}" if crs else "degrees, such as 45.5 or 45°30'00\"N"
+    for row in north.index[np.isnan(lat) & draft.kept]:
+        draft.faults[row] = (
+            f"{draft.table.place(row)}: {north.name} is {north[row]!r:.40} and {east.name} is "
+            f"{east[row]!r:.40}, which is no position. Give {wanted}."
+        )
+    return lat, lon
+
+
+def _is_empty(cells: pd.Series) -> pd.Series:
+    return cells.str.lower().isin(MISSING)
+
+
+def _cells(draft: Draft) -> tuple[pd.Series, pd.Series]:
+    """The text of the northward and of the eastward coordinate."""
+    if "position" not in draft.columns:
+        return _joined(draft, draft.header("lat")), _joined(draft, draft.header("lon"))
+    header = draft.columns["position"]
+    cells = draft.table.cells[header]
+    pairs = pd.DataFrame(
+        [split_position(text) or (text, text + "?") for text in cells], cells.index
+    )
+    east_first = (
+        re.search(r"lo?ng?.*lat|\bx y\b", words(header)) or cells.str.match("(?i)point").any()
+    )
+    north, east = (pairs[1], pairs[0]) if east_first else (pairs[0], pairs[1])
+    return north.rename(f"{header} (north)"), east.rename(f"{header} (east)")
+
+
+def _joined(draft: Draft, header: str) -> pd.Series:
+    """A column, with any columns of minutes, seconds and hemisphere that follow it."""
+    table = draft.table
+    cells, others = table.cells[header], set(draft.columns.values())
+    following = table.headers[table.headers.index(header) + 1 :]
+    parts = [MINUTES, SECONDS] if cells.str.fullmatch(r"[+-]?\d{0,3}°?").all() else []
+    for later in following[:3]:
+        more = table.cells[later]
+        is_part = parts and (
+            mentions(later, parts.pop(0)) or later.startswith(("'", '"', "′", "″"))
+        )
+        letters = "[NSns]?" if header == draft.columns["lat"] else "[EWOewo]?"
+        is_letter = more.str.fullmatch(letters).all() and (more != "").mean() > 0.9
+        if later in others or not (is_part or is_letter):
+            break
+        cells = (cells + " " + more).str.strip()
+        draft.note(f"{later!r} was read as part of {header!r}.")
+    return cells.rename(header)
+
+
+def _look_projected(north: pd.Series, east: pd.Series) -> bool:
+    if mentions(str(east.name), "km"):
+        return True
+    cells = pd.concat([each[~_is_empty(each)].iloc[:500] for each in (north, east)])
+    return bool(len(cells)) and cells.str.fullmatch(_TOO_LARGE_FOR_DEGREES).mean() > 0.4
+
+
+def _crs(code: str) -> CRS:
+    """Only a code is taken: a PROJ string could name files to open."""
+    if code.upper().endswith("CRS84"):
+        return CRS.from_epsg(4326)
+    found = re.fullmatch(r"(?i)(?:urn:ogc:def:crs:)?(?:epsg[: ]*)?(\d{4,6})", code.strip())
+    try:
+        crs = CRS.from_epsg(found[1]).to_2d() if found else None
+    except ProjError:
+        crs = None
+    if crs is None or not (crs.is_projected or crs.is_geographic):
+        raise Question(
+            f"{code!r:.60} is no projection's EPSG code, such as EPSG:27700. Which is it?",
+            "crs",
+        )
+    return crs
+
+
+def _named_grid(draft: Draft, north: pd.Series, east: pd.Series) -> CRS:
+    header = str(east.name)
+    in_header = re.findall(r"epsg ?(\d{4,6})", words(header))
+    codes = in_header or [code for name, code in _NAMED_GRIDS.items() if mentions(header, name)]
+    if not codes:
+        row = north.index[~_is_empty(north)][0] if not _is_empty(north).all() else north.index[0]
+        raise Question(
+            f"{draft.table.place(row)}: {east[row]!r:.30} and {north[row]!r:.30} are not degrees. "
+            f"Which projection are they in? Give its code, such as EPSG:32632, or {PACKED} if "
+            "they are degrees, minutes and seconds run together.",
+            "crs",
+        )
+    crs = _crs(codes[0])
+    draft.note(f"from its headers, positions were read as {crs.name} (EPSG:{codes[0]}).")
+    return crs
+
+
+def _metres(draft: Draft, cells: pd.Series) -> Floats:
+    header, table = str(cells.name), draft.table
+    if header not in table.cells:
+        table = dataclasses.replace(table, cells=cells.to_frame(), typed=None)
+    # A header's feet are the projection's own, so only kilometres are converted.
+    unit = "km" if mentions(header, "km") else "m"
+    return read_numbers(table, header, "m", unit=unit, most=1e8).values
+
+
+def _angles(draft: Draft, north: pd.Series, east: pd.Series, packed: bool) -> tuple[Floats, Floats]:
+    both = pd.concat([north, east])
+    seconds = packed or bool(
+        both.str.fullmatch(r"[NSEW] ?\d{6,7}[.,\d]*|\d{6,7}[.,\d]* ?[NSEW]").any()
+    )
+    parsed = {
+        text: parse_angle(text, packed_seconds=seconds) or Angle(np.nan) for text in both.unique()
+    }
+    y, x = (np.array([parsed[text].degrees for text in cells]) for cells in (north, east))
+    of_y, of_x = (np.array([parsed[text].letter for text in cells]) for cells in (north, east))
+    for values, letters, cells, name in (
+        (y, of_y, north, "south|sud|sur"),
+        (x, of_x, east, "w|west|ouest|ovest|oeste"),
+    ):
+        header = str(cells.name)
+        if (
+            mentions(header, name)
+            and not mentions(header, "n|north|e|east|negative")
+            and not (values < 0).any()
+        ):
+            values[letters == ""] *= -1
+            draft.note(f"{header!r} counts away from north and east, so its signs were turned.")
+    if "O" in (seen := {*of_y, *of_x}) and _o_is_west(draft, seen):
+        y[of_y == "O"] *= -1
+        x[of_x == "O"] *= -1
+    crossed_y, crossed_x = np.isin(of_y, ["E", "W", "O"]), np.isin(of_x, ["N", "S"])
+    if (crossed := crossed_y & crossed_x).any():
+        draft.note(
+            f"latitude and longitude are in each other's columns in {draft.rows(crossed)}. "
+            "They were put right by their letters."
+        )
+    y[crossed_y != crossed_x] = np.nan
+    return np.where(crossed, x, y), np.where(crossed, y, x)
+
+
+def _o_is_west(draft: Draft, letters: set[str]) -> bool:
+    if draft.reading.letter_o:
+        return draft.reading.letter_o == "west"
+    if ("E" in letters) != ("W" in letters):
+        return "E" in letters
+    raise Question(
+        f"{draft.table.name}: longitudes are marked O. Is that east or west?",
+        "letter_o",
+        {"east": "East (Ost)", "west": "West (ouest, ovest, oeste)"},
+    )
+
+
+def _placed(crs: CRS | None, y: Floats, x: Floats) -> tuple[Floats, Floats]:
+    """NaN for what is not on Earth, or is far outside the projection's own area."""
+    try:
+        lat, lon = (y, x) if crs is None else (np.round(each, 7) for each in to_degrees(crs, x, y))
+    except ProjError:
+        raise InputError(f"{crs} cannot be turned into degrees. Give another code.") from None
+    lon = np.where((lon > 180) & (lon <= 360), lon - 360, lon)
+    valid = (np.abs(lat) <= 90) & (np.abs(lon) <= 180)
+    if crs and crs.is_projected and (area := crs.area_of_use):
+        valid &= (lat > area.south - _MARGIN_DEGREES) & (lat < area.north + _MARGIN_DEGREES)
+    return np.where(valid, lat, np.nan), np.where(valid, lon, np.nan)

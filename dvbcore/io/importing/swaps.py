@@ -1,0 +1,106 @@
+"""Noticing positions that look wrong: latitude and longitude swapped, or far from the rest."""
+
+from functools import cache
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from dvbcore.arrays import Bools, Floats
+from dvbcore.geography.sphere import unit_vectors
+from dvbcore.geography.towns import world_towns
+from dvbcore.io.importing.draft import Draft
+from dvbcore.io.tables.questions import Question
+from dvbcore.model.geometry import EARTH_RADIUS_KM
+
+Places = tuple[Floats, Floats]
+
+_REMOTE_KM = 12
+_STRAY_KM = 500
+_MUCH_NEARER = 4
+_SAMPLE = 200
+
+
+def unswapped(draft: Draft, given: Places, other: Places) -> Places:
+    """`given`, with `other` (its coordinates exchanged) in those rows where the user agrees."""
+    answer = draft.reading.swap
+    readable = draft.kept & (np.isfinite(given[0]) | np.isfinite(other[0]))
+    if answer == "no" or not readable.any():
+        return given
+    as_given, exchanged = unit_vectors(*given), unit_vectors(*other)
+    all_wrong = _all_look_swapped(as_given[readable], exchanged[readable])
+    if all_wrong:
+        suspects = readable & ~_strays(exchanged, as_given, readable)
+    else:
+        suspects = _strays(as_given, exchanged, readable)
+    if answer == "yes":
+        suspects = suspects if suspects.any() else readable
+        draft.note(f"latitude and longitude were swapped in {draft.rows(suspects)}.")
+        return np.where(suspects, other[0], given[0]), np.where(suspects, other[1], given[1])
+    if (suspects := suspects & np.isfinite(other[0])).any():
+        first = int(suspects.argmax())
+        written = "is not on Earth" if np.isnan(given[0][first]) else _whereabouts(given, first)
+        raise Question(
+            f"{draft.table.name}: latitude and longitude look swapped in {draft.rows(suspects)}. "
+            f"As written, the first {written}; swapped, it {_whereabouts(other, first)}. "
+            "Swap them?",
+            "swap",
+            {"yes": "Yes, swap them", "no": "No, they are right"},
+        )
+    return given
+
+
+def note_outliers(draft: Draft, places: Places) -> None:
+    """A lost minus sign, or 0, 0 for a position that is not known, lands far from the rest."""
+    points = unit_vectors(*places)
+    placed = draft.kept & np.isfinite(places[0])
+    if (far := placed & _far_from_the_rest(points, placed)[0]).any():
+        draft.note(
+            f"the position in {draft.rows(far)} is far from the rest: the first "
+            f"{_whereabouts(places, int(far.argmax()))}. Check it."
+        )
+
+
+@cache
+def _towns() -> KDTree:
+    towns = world_towns()
+    return KDTree(unit_vectors(towns["lat"], towns["lon"]), balanced_tree=False)
+
+
+def _from_towns_km(points: Floats) -> float:
+    sample = points[:: 1 + len(points) // _SAMPLE]
+    gaps = np.full(len(sample), 2.0)
+    placed = np.isfinite(sample).all(axis=1)
+    gaps[placed] = _towns().query(sample[placed])[0]
+    return float(np.median(gaps)) * EARTH_RADIUS_KM
+
+
+def _all_look_swapped(as_given: Floats, exchanged: Floats) -> bool:
+    given_km = _from_towns_km(as_given)
+    return given_km > _REMOTE_KM and _MUCH_NEARER * _from_towns_km(exchanged) < given_km
+
+
+def _strays(points: Floats, alternatives: Floats, readable: Bools) -> Bools:
+    """The rows that lie far from the rest, and would lie among them the other way round."""
+    far, middle = _far_from_the_rest(points, readable & np.isfinite(points).all(axis=1))
+    nearer = _MUCH_NEARER * _away_km(alternatives, middle) < _away_km(points, middle)
+    return readable & far & nearer
+
+
+def _far_from_the_rest(points: Floats, placed: Bools) -> tuple[Bools, Floats]:
+    """Which points are, and the middle of those that are `placed`."""
+    if not placed.any():
+        return placed, np.zeros(3)
+    middle = np.median(points[placed], axis=0)
+    away_km = _away_km(points, middle)
+    return away_km > max(_STRAY_KM, _MUCH_NEARER * float(np.median(away_km[placed]))), middle
+
+
+def _away_km(points: Floats, middle: Floats) -> Floats:
+    return np.nan_to_num(np.linalg.norm(points - middle, axis=1), nan=2.0) * EARTH_RADIUS_KM
+
+
+def _whereabouts(places: Places, row: int) -> str:
+    lat, lon = places[0][row], places[1][row]
+    gap, town = _towns().query(unit_vectors(lat, lon))
+    name = world_towns()["name"].iloc[town]
+    return f"is at {lat:.3f}, {lon:.3f}, {gap * EARTH_RADIUS_KM:,.0f} km from {name}"

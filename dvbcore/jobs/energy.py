@@ -1,0 +1,130 @@
+"""The energy questions as jobs for a worker, and what they leave in the run's folder."""
+
+import contextlib
+import time
+from typing import Any
+
+from dvbcore.io.formats.plans import plan_document, result_from_document
+from dvbcore.jobs.context import JobContext
+from dvbcore.jobs.solve import Start
+from dvbcore.model.options import SolveOptions
+from dvbcore.model.result import Progress, Result
+from dvbcore.model.settings import Settings
+from dvbcore.studies.energy import search as energy
+from dvbcore.studies.energy.search import LeastPower
+from dvbcore.workspace.records import Record, StorageError, read_as
+from dvbcore.workspace.run import Run
+
+_ANSWER, _CURVE = "least-power.json", "energy-curve.json"
+
+
+class Question(Settings):
+    """Both jobs' parameters. The time limit is for all of `least_power`, or each curve point."""
+
+    options: SolveOptions
+    start: Start
+    target_percent: float = 100.0
+    points: int = 8
+
+
+class _SavedAnswer(Record):
+    target_percent: float
+    reached: bool
+    proved: bool
+    plan: dict[str, Any]
+
+
+class _SavedCurve(Record):
+    plans: list[dict[str, Any]]
+
+
+def answer_of(run: Run) -> LeastPower | None:
+    """The best answer that a `least_power` run has so far."""
+    return read_as(_answer, run.folder / _ANSWER) if (run.folder / _ANSWER).exists() else None
+
+
+def curve_of(run: Run) -> list[Result]:
+    """The points that an `energy_curve` run has so far, by rising total ERP."""
+    return energy.efficient(_solved_points(run))
+
+
+def _solved_points(run: Run) -> list[Result]:
+    return read_as(_curve, run.folder / _CURVE) if (run.folder / _CURVE).exists() else []
+
+
+def least_power(context: JobContext) -> None:
+    """Saves each better answer as it comes. A resumed run goes on from the best one."""
+    question, best, began = Question(**context.params), answer_of(context.run), time.monotonic()
+    target, options = question.target_percent, question.options.replace(threads=context.threads)
+
+    def keep(answer: LeastPower) -> None:
+        nonlocal best
+        if best is None or _merit(answer) >= _merit(best):
+            best = answer
+            facts = {"target_percent": target, "reached": answer.reached, "proved": answer.proved}
+            _SavedAnswer(**facts, plan=plan_document(answer.result)).write(context.folder / _ANSWER)
+
+    def on_progress(progress: Progress) -> None:
+        if (result := progress.best) is None:
+            context.report(progress.message, 0)
+            return
+        context.report("Looking for less power", (time.monotonic() - began) / options.seconds)
+        reached = result.coverage_percent >= target and not result.unmet
+        with contextlib.suppress(StorageError):
+            keep(LeastPower(target, result, reached, proved=False))
+
+    keep(
+        energy.least_power(
+            context.instance,
+            target,
+            options,
+            start=best.result.plan if best else question.start.plan,
+            on_progress=on_progress,
+            cancelled=context.cancelled,
+        )
+    )
+
+
+def energy_curve(context: JobContext) -> None:
+    """Saves each point as it is solved. A resumed run solves only the rest."""
+    question, earlier = Question(**context.params), _solved_points(context.run)
+    done = sum(result.status != "cancelled" for result in earlier)
+
+    def on_solved(results: list[Result]) -> None:
+        nonlocal done
+        done = len(results)
+        _SavedCurve(plans=[*map(plan_document, results)]).write(context.folder / _CURVE)
+
+    def on_progress(progress: Progress) -> None:
+        point = f"Point {done + 1} of {question.points}"
+        share = min(1, progress.best.seconds / question.options.seconds) if progress.best else 0
+        context.report(
+            point if progress.best else progress.message, (done + share) / question.points
+        )
+
+    energy.energy_curve(
+        context.instance,
+        question.options.replace(threads=context.threads),
+        points=question.points,
+        start=question.start.plan,
+        solved=earlier,
+        on_solved=on_solved,
+        on_progress=on_progress,
+        cancelled=context.cancelled,
+    )
+
+
+def _merit(answer: LeastPower) -> tuple[bool, bool, float]:
+    result = answer.result
+    nearness = -result.plan.total_erp_kw if answer.reached else result.coverage_percent
+    return answer.reached, not result.unmet, nearness
+
+
+def _answer(document: Any) -> LeastPower:
+    saved = _SavedAnswer.from_document(document)
+    result = result_from_document(saved.plan)
+    return LeastPower(saved.target_percent, result, saved.reached, saved.proved)
+
+
+def _curve(document: Any) -> list[Result]:
+    return [result_from_document(plan) for plan in _SavedCurve.from_document(document).plans]

@@ -1,1 +1,0 @@
-"""The mixed-integer models, their relaxations, and the one adapter to HiGHS."""

@@ -1,0 +1,1 @@
+"""`solve`, the three methods behind it, and the models that they share."""

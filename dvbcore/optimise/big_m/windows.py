@@ -1,0 +1,88 @@
+"""Choose the rows of the paper's models, each with its least valid M."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from dvbcore.capacity import Capacity
+from dvbcore.coverage.paper.adversary import scratch_for
+from dvbcore.coverage.paper.kernels import window_margin
+from dvbcore.optimise.big_m.data import BigMData, Window
+from dvbcore.optimise.problem import Problem
+
+# Pyomo and HiGHS together take about 600 bytes for each.
+_TERMS = Capacity(
+    4_000_000, "coefficients in the paper's big-M model", "Use larger cells or fewer stations."
+)
+
+
+def check_size(problem: Problem) -> None:
+    """Raises `InputError` if the model is too large. It suggests the nominal one if that fits."""
+    stations, limit = len(problem.power_kw), _TERMS
+    terms = len(problem.links.first) * stations
+    if not problem.uncertainty.is_nominal:
+        if terms <= limit.most:
+            limit = replace(limit, mend="Use the nominal model, larger cells or fewer stations.")
+        terms *= 2 + 3 * len(problem.uncertainty.worst_counts(stations))
+    limit.check(terms)
+
+
+def big_m_data(
+    problem: Problem,
+    *,
+    indexed: bool,
+    safety: float = 0.0,
+    interrupted: Callable[[], bool] = lambda: False,
+) -> BigMData:
+    """Leaves out windows that lie inside another, and those that no powers make work.
+
+    The threshold is raised by the share `safety`. Raises `InputError` if the model is too large.
+    If interrupted, the data are incomplete.
+    """
+    check_size(problem)
+    deviations, counts = zip(*problem.uncertainty.worst_counts(len(problem.power_kw)), strict=True)
+    robust = not problem.uncertainty.is_nominal
+    most_kw = problem.erp_kw(problem.highest)
+    unit_kw = np.where(most_kw > 0, most_kw, 1.0)
+    delta = problem.delta * (1 + safety)
+    useful, interfering = problem.uncertainty.factors(np.array(deviations, dtype=float))
+    return BigMData(
+        windows=_windows(problem, delta, robust, interrupted),
+        population=problem.instance.population,
+        must_cover=problem.must_cover,
+        unit_kw=unit_kw,
+        shares=problem.power_kw / unit_kw[:, None],
+        lowest=problem.lowest,
+        highest=problem.highest,
+        cap_kw=problem.cap_kw,
+        indexed=indexed,
+        delta=delta,
+        robust=robust,
+        band_counts=list(counts),
+        useful=useful,
+        interfering=interfering,
+    )
+
+
+def _windows(
+    problem: Problem, delta: float, robust: bool, interrupted: Callable[[], bool]
+) -> dict[tuple[int, int], Window]:
+    links, profile, work = problem.links, problem.profile, scratch_for(problem.profile)
+    least, most = problem.erp_kw(problem.lowest), problem.erp_kw(problem.highest)
+    windows = {}
+    for t in range(len(problem.weight)):
+        if interrupted():
+            break
+        part = slice(links.start[t], links.start[t + 1])
+        heard = links.station[part]
+        # The bands count every station, so one that is not heard still takes a place.
+        unheard = np.setdiff1d(np.arange(len(most)), heard).tolist() if robust else []
+        stations = heard.tolist() + unheard
+        signal = np.concatenate([links.gain[part] * most[heard], np.zeros(len(unheard))])
+        for w in range(links.window_start[t], links.window_start[t + 1]):
+            if window_margin(links, t, w, most, least, profile, delta, work) >= 0:
+                big_m = max(0.0, -window_margin(links, t, w, least, most, profile, delta, work))
+                first, last = int(links.first[w]), int(links.last[w])
+                windows[t, stations[first]] = Window(stations, signal, first, last, big_m)
+    return windows

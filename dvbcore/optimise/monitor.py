@@ -1,0 +1,192 @@
+"""A method's link to the outside: it reports plans and bounds here, and asks when to stop."""
+
+import threading
+import time
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from dvbcore.arrays import Bools, Floats
+from dvbcore.model.options import SolveOptions
+from dvbcore.model.plan import Plan
+from dvbcore.model.result import Progress, Result, Status, TracePoint
+from dvbcore.optimise.problem import Problem
+
+_REPORT_EVERY_SECONDS = 0.25
+# A bound this close to the coverage, as a share of the population, is a proof.
+_PROOF_TOLERANCE = 1e-9
+
+
+class Incumbent(NamedTuple):
+    plan: Plan
+    covered: Bools
+    worth: float  # the problem's weights, summed over the covered testpoints
+
+
+class Monitor:
+    """Keeps the best plan, as judged by the exact test, and the best bound. Safe across threads.
+
+    It is made with a first plan, so `best` always exists. The clock starts when it is made.
+    """
+
+    def __init__(
+        self,
+        problem: Problem,
+        options: SolveOptions,
+        start_kw: Floats,
+        on_progress: Callable[[Progress], None] | None = None,
+        cancelled: Callable[[], bool] | None = None,
+        spent_seconds: float = 0.0,
+    ) -> None:
+        self.problem = problem
+        self.options = options
+        self.iterations = 0
+        self._began = time.monotonic() - spent_seconds
+        self._on_progress = on_progress
+        self._cancelled = cancelled or (lambda: False)
+        self._lock = threading.RLock()
+        self._message = "Searching"
+        self._reported_at = -np.inf
+        self._unreported = False
+        self._notes: list[str] = []
+        self._trace: list[TracePoint] = []
+        self._stop: Status | None = None
+        self.bound_people = float(problem.instance.population[problem.reachable].sum())
+        self.best = self._judge(start_kw, None)
+        self._record()
+
+    @property
+    def elapsed(self) -> float:
+        return time.monotonic() - self._began
+
+    @property
+    def remaining(self) -> float:
+        """Seconds left; infinite where only iterations limit the run."""
+        return max(0.0, self.options.seconds - self.elapsed)
+
+    @property
+    def people(self) -> float:
+        return float(self.problem.instance.population[self.best.covered].sum())
+
+    @property
+    def meets_must_cover(self) -> bool:
+        return bool(self.best.covered[self.problem.must_cover].all())
+
+    @property
+    def unmet(self) -> tuple[str, ...]:
+        missed = np.flatnonzero(self.problem.must_cover & ~self.best.covered)
+        return tuple(self.problem.instance.testpoint_ids[t] for t in missed)
+
+    @property
+    def proved(self) -> bool:
+        slack = _PROOF_TOLERANCE * self.problem.instance.total_population
+        return self.meets_must_cover and self.people >= self.bound_people - slack
+
+    def offer(self, erp_kw: Floats, delay_us: Floats | None = None) -> float:
+        """Judge a plan exactly and keep it if it is the best, or as good with less ERP.
+
+        Returns its worth, or minus infinity if it breaks a limit on powers.
+        """
+        problem = self.problem
+        least, most = problem.erp_kw(problem.lowest), problem.erp_kw(problem.highest)
+        if not problem.fits_cap(erp_kw) or ((erp_kw < least) | (erp_kw > most)).any():
+            return -np.inf
+        judged = self._judge(erp_kw, delay_us)
+        with self._lock:
+            if self._rank(judged) > self._rank(self.best):
+                self.best = judged
+                self._record()
+        return judged.worth
+
+    def tighten(self, bound_people: float) -> None:
+        """Report a proved ceiling on the people that any plan within the limits covers."""
+        with self._lock:
+            if bound_people < self.bound_people:
+                self.bound_people = bound_people
+                self._record()
+
+    def say(self, message: str) -> None:
+        """Tell the user what is being done now."""
+        with self._lock:
+            self._message, self._unreported = message, True
+            self._report()
+
+    def note(self, sentence: str) -> None:
+        """Keep a remark with the result."""
+        if sentence not in self._notes:
+            self._notes.append(sentence)
+
+    def count_iteration(self) -> None:
+        self.iterations += 1
+
+    def interrupted(self) -> bool:
+        """Whether the run was cancelled or is out of time. Poll this several times a second."""
+        with self._lock:
+            self._report()
+            if self._stop is None and self._cancelled():
+                self._stop = "cancelled"
+            if self._stop is None and self.remaining <= 0:
+                self._stop = "time_limit"
+            return self._stop is not None
+
+    def should_stop(self) -> bool:
+        """Whether the run is interrupted, proved, or through its iterations."""
+        return self.interrupted() or self.proved or self._iterations_done()
+
+    def ending(self) -> Status:
+        """Why the run ended. A method that stops just short of its time limit has reached it."""
+        if self.proved:
+            return "optimal"
+        if self._stop is not None:
+            return self._stop
+        if self._iterations_done():
+            return "iteration_limit"
+        return "time_limit" if self.elapsed >= 0.9 * self.options.seconds else "finished"
+
+    def result(self, status: Status) -> Result:
+        now = self._point()
+        return Result(
+            plan=self.best.plan,
+            status=status,
+            coverage_percent=now.coverage_percent,
+            bound_percent=now.bound_percent,
+            seconds=now.seconds,
+            iterations=self.iterations,
+            options=self.options,
+            uncertainty=self.problem.uncertainty,
+            fingerprint=self.problem.instance.fingerprint,
+            trace=(*self._trace, now),
+            notes=tuple(self._notes),
+            unmet=self.unmet,
+        )
+
+    def _iterations_done(self) -> bool:
+        return self.options.iterations is not None and self.iterations >= self.options.iterations
+
+    def _judge(self, erp_kw: Floats, delay_us: Floats | None) -> Incumbent:
+        covered = self.problem.covered(erp_kw, delay_us)
+        worth = float(self.problem.weight[covered].sum())
+        return Incumbent(self.problem.plan(erp_kw, delay_us), covered, worth)
+
+    def _rank(self, judged: Incumbent) -> tuple[float, int, float]:
+        moved = np.count_nonzero(judged.plan.delay_us != self.problem.delay_us)
+        return judged.worth, -int(moved), -judged.plan.total_erp_kw
+
+    def _point(self) -> TracePoint:
+        total = self.problem.instance.total_population
+        bound = self.people if self.proved else max(self.bound_people, self.people)
+        return TracePoint(self.elapsed, 100 * self.people / total, 100 * bound / total)
+
+    def _record(self) -> None:
+        point = self._point()
+        if not self._trace or point[1:] != self._trace[-1][1:]:
+            self._trace.append(point)
+        self._unreported = True
+        self._report()
+
+    def _report(self) -> None:
+        due = self.elapsed - self._reported_at >= _REPORT_EVERY_SECONDS
+        if self._on_progress is not None and self._unreported and due:
+            self._reported_at, self._unreported = self.elapsed, False
+            self._on_progress(Progress(self._message, self.result("running")))

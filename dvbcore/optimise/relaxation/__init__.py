@@ -1,0 +1,1 @@
+"""Relaxations of the power-indexed model, and branch and bound on them."""

@@ -1,1 +1,0 @@
-"""The workspace on disk, and the worker processes that carry out runs."""

@@ -1,1 +1,0 @@
-"""The methods that search for plans, and what they share."""

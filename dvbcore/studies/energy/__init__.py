@@ -1,0 +1,1 @@
+"""Coverage against total ERP."""

@@ -1,0 +1,1 @@
+"""Uncertainty bands from a drive test."""

@@ -1,0 +1,1 @@
+"""Questions about plans: what changes, what an outage costs, and which limits hold."""

@@ -1,0 +1,73 @@
+"""Read and change an operator's limits one at a time, and see what they leave possible."""
+
+from typing import Literal, get_args
+
+import numpy as np
+
+from dvbcore.coverage import Coverage
+from dvbcore.errors import InputError
+from dvbcore.model.instance import Instance
+from dvbcore.model.options import DelayRange, Limits, SolveOptions
+from dvbcore.optimise.build_problem import build_problem
+
+Rule = Literal["Free", "Keep on", "Keep off", "Lock"]
+RULES: tuple[Rule, ...] = get_args(Rule)
+
+
+def rule_of(limits: Limits, station_id: str) -> Rule:
+    if station_id in limits.locked_kw:
+        return "Lock"
+    if station_id in limits.keep_off:
+        return "Keep off"
+    return "Keep on" if station_id in limits.keep_on else "Free"
+
+
+def held_stations(limits: Limits) -> list[str]:
+    return list(dict.fromkeys([*limits.locked_kw, *limits.keep_on, *limits.keep_off]))
+
+
+def with_rule(limits: Limits, station_id: str, rule: Rule, erp_kw: float = 0.0) -> Limits:
+    """The limits with one rule in place of any that the station had. `erp_kw` is for a lock."""
+    locked = {name: kw for name, kw in limits.locked_kw.items() if name != station_id}
+    on, off = ([s for s in held if s != station_id] for held in (limits.keep_on, limits.keep_off))
+    return limits.replace(
+        locked_kw={**locked, station_id: erp_kw} if rule == "Lock" else locked,
+        keep_on=[*on, station_id] if rule == "Keep on" else on,
+        keep_off=[*off, station_id] if rule == "Keep off" else off,
+    )
+
+
+def with_duty_flipped(limits: Limits, testpoint_id: str) -> Limits:
+    """Add a testpoint to those that must be covered, or take it off if it is there."""
+    others = [name for name in limits.must_cover if name != testpoint_id]
+    was_listed = testpoint_id in limits.must_cover
+    return limits.replace(must_cover=others if was_listed else [*others, testpoint_id])
+
+
+def percent_in_reach(instance: Instance, limits: Limits) -> float:
+    """The people whom some plan within the limits covers, each place taken alone.
+
+    Limits that conflict raise `InputError`, which names them.
+    """
+    try:
+        reachable = build_problem(instance, SolveOptions(limits=limits)).reachable
+    except InputError as conflict:
+        # This raises in its turn if the conflict is one that no delays can mend.
+        build_problem(instance, SolveOptions(limits=limits, delays=DelayRange()))
+        raise InputError(*conflict.problems, "Choosing delays too may bring it in reach.") from None
+    return float(100 * instance.population[reachable].sum() / instance.total_population)
+
+
+def broken_limits(coverage: Coverage, limits: Limits) -> int:
+    """How many of the limits a plan does not keep."""
+    plan, cap_kw = coverage.plan, limits.max_total_erp_kw
+    erp_kw = dict(zip(plan.station_ids, plan.erp_kw, strict=True))
+    needed = coverage.instance.testpoints["id"].isin(limits.must_cover).to_numpy()
+    broken = [
+        *(not np.isclose(erp_kw.get(s, 0), kw, 1e-4, 0) for s, kw in limits.locked_kw.items()),
+        *(erp_kw.get(s, 0) == 0 for s in limits.keep_on),
+        *(erp_kw.get(s, 0) > 0 for s in limits.keep_off),
+        cap_kw is not None and plan.total_erp_kw > cap_kw * (1 + 1e-6),
+        *~coverage.covered[needed],
+    ]
+    return int(sum(broken))

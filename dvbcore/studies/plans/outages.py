@@ -1,0 +1,41 @@
+"""Who loses service when one station fails."""
+
+import numpy as np
+import pandas as pd
+
+from dvbcore.arrays import Bools
+from dvbcore.coverage import evaluate
+from dvbcore.coverage.paper.trial import cover_without, gain_of, measure_all, trial_of
+from dvbcore.model.instance import Instance
+from dvbcore.model.options import SolveOptions
+from dvbcore.model.plan import Plan
+from dvbcore.optimise.build_problem import build_problem
+
+
+def outages(instance: Instance, plan: Plan) -> pd.DataFrame:
+    """A row for each station, the costliest failure first, judged under the instance's bands.
+
+    Columns: id, name, lat, lon, erp_kw, people_lost, people_gained (where it interfered),
+    testpoints_lost, and coverage_percent while it is off.
+    """
+    plan = plan.aligned(instance)
+    problem = build_problem(instance, SolveOptions(), plan)
+    trial = trial_of(problem, plan)
+    measure_all(trial)
+    before, population = trial.margin >= 0, instance.population
+    after, rows = np.empty_like(before), []
+    for s in range(len(plan.erp_kw)):
+        cover_without(trial, s, gain_of(problem, s), after)
+        lost, gained = before & ~after, after & ~before
+        percent = 100 * population[after].sum() / instance.total_population
+        rows.append((population[lost].sum(), population[gained].sum(), lost.sum(), percent))
+    columns = ["people_lost", "people_gained", "testpoints_lost", "coverage_percent"]
+    table = instance.stations[["id", "name", "lat", "lon"]].assign(erp_kw=plan.erp_kw)
+    table = table.join(pd.DataFrame(rows, columns=columns))
+    return table.sort_values("people_lost", ascending=False, kind="stable", ignore_index=True)
+
+
+def lost_without(instance: Instance, plan: Plan, station_id: str) -> Bools:
+    """The testpoints that a plan covers only while this station is on."""
+    failed = plan.with_station(station_id, erp_kw=0.0)
+    return evaluate(instance, plan).covered & ~evaluate(instance, failed).covered

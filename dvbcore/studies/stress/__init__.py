@@ -1,0 +1,1 @@
+"""Judge plans under random fading."""

@@ -1,0 +1,112 @@
+"""The stress test: judge plans under the same random fading, many times over."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from dvbcore.coverage import evaluate
+from dvbcore.coverage.paper.adversary import profile_of, scratch_for
+from dvbcore.coverage.paper.links import links_of
+from dvbcore.model.instance import Instance
+from dvbcore.model.uncertainty import Uncertainty
+from dvbcore.studies.executors.workers import Cancelled, Running, open_workers
+from dvbcore.studies.store import StudyFolder, begin_study, open_study
+from dvbcore.studies.stress.draws import Dice, judge_draws
+from dvbcore.studies.stress.result import Entrant, Stress, StressRequest, Tally
+
+# Links × draws between two looks at whether the run is still wanted: about a tenth of a second.
+_BLOCK_WORK = 20_000_000
+
+
+def run_stress(
+    instance: Instance,
+    request: StressRequest,
+    running: Running | None = None,
+    on_progress: Callable[[Stress], None] = lambda stress: None,
+) -> Stress:
+    """Make the draws not yet kept. If cancelled, return those that are done."""
+    for bands in (request.fading.bands, *(entrant.promise for entrant in request.entrants)):
+        bands.worst_counts(len(instance.stations))
+    running = running or Running()
+    kept = begin_study(running.folder, "stress", instance, request)
+    runs, batches = _finished(kept, instance, request), request.batches
+    waiting = [k for k in range(len(batches)) if k not in runs]
+    on_progress(Stress(instance, request, dict(runs)))
+    if not waiting:
+        return Stress(instance, request, runs)
+    # Fill the cache of kernels here, so that the workers do not each compile them.
+    _tally(instance, request, request.entrants[0], range(1), running.cancelled)
+    with open_workers(instance, len(waiting), running) as workers:
+        ended = workers.work_through(
+            _run_batch, waiting, lambda k: (request, batches[k]), running.cancelled
+        )
+        for batch, tallies in ended:
+            runs[batch] = tallies
+            stored = [{key: x.tolist() for key, x in tally._asdict().items()} for tally in tallies]
+            kept.keep(batch, {"tallies": stored})
+            on_progress(Stress(instance, request, dict(runs)))
+    return Stress(instance, request, runs)
+
+
+def open_stress(instance: Instance, folder: Path) -> Stress:
+    """The stress test that a folder holds, as far as it has got."""
+    request, kept = open_study(folder, instance, StressRequest)
+    return Stress(instance, request, _finished(kept, instance, request))
+
+
+def _run_batch(
+    instance: Instance, order: tuple[StressRequest, range], cancelled: Cancelled
+) -> list[Tally]:
+    request, draws = order
+    return [_tally(instance, request, entrant, draws, cancelled) for entrant in request.entrants]
+
+
+def _tally(
+    instance: Instance, request: StressRequest, entrant: Entrant, draws: range, cancelled: Cancelled
+) -> Tally:
+    plan, fading, people = entrant.plan.on(instance), request.fading, instance.population
+    stations, testpoints = len(plan.erp_kw), len(people)
+    if fading.kind == "bands":
+        factors = np.empty(0, np.float32)
+        server = evaluate(instance, plan, uncertainty=fading.bands).server
+    else:
+        factors, server = fading.factor_table(), np.full(testpoints, -1, np.int64)
+    dice = Dice(request.seed, draws.start, factors, fading.band_table(stations))
+    promised = people * evaluate(instance, plan, uncertainty=entrant.promise).covered
+    links, nominal = links_of(instance, plan.delay_us), profile_of(Uncertainty(), stations)
+    erp_kw, work = plan.erp_kw.copy(), scratch_for(nominal)
+    delta = instance.scenario.system.threshold
+
+    tally = Tally(np.zeros(len(draws)), np.zeros(len(draws)), np.zeros(testpoints, np.int64))
+    block = max(1, _BLOCK_WORK // (max(stations, 20) * len(draws)))
+    for first in range(0, testpoints, block):
+        if cancelled():
+            break
+        rows = slice(first, first + block)
+        covered = np.empty((len(people[rows]), len(draws)), np.bool_)
+        judge_draws(links, first, erp_kw, server, dice, nominal, delta, work, covered)
+        tally.people[:] += (people[rows, None] * covered).sum(axis=0)
+        tally.lost[:] += (promised[rows, None] * ~covered).sum(axis=0)
+        tally.hits[rows] = covered.sum(axis=1)
+    return tally
+
+
+def _finished(
+    kept: StudyFolder, instance: Instance, request: StressRequest
+) -> dict[int, list[Tally]]:
+    batches = request.batches
+
+    def parse(batch: int, document: dict[str, Any]) -> list[Tally]:
+        draws = len(batches[batch])
+        return [
+            Tally(
+                np.asarray_chkfinite(stored["people"], float).reshape(draws),
+                np.asarray_chkfinite(stored["lost"], float).reshape(draws),
+                np.array(stored["hits"], np.int64).reshape(len(instance.testpoints)),
+            )
+            for stored, _ in zip(document["tallies"], request.entrants, strict=True)
+        ]
+
+    return kept.finished(len(batches), parse)

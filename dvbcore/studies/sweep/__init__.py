@@ -1,0 +1,1 @@
+"""Optimise at each of several levels of protection."""

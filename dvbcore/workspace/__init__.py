@@ -1,0 +1,1 @@
+"""What a user keeps: networks, band settings, plans and runs, on disk."""

@@ -1,0 +1,157 @@
+"""Every plan of a network by name, wherever it is kept, and which of them is current."""
+
+import contextlib
+import json
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any
+
+from dvbcore.errors import InputError
+from dvbcore.io.formats.plans import plan_document, read_plan, result_from_document
+from dvbcore.jobs.solve import Comparison, Outcome, comparison_of, outcomes, result_file
+from dvbcore.model.plan import Plan
+from dvbcore.model.result import Result
+from dvbcore.workspace.networks import Network
+from dvbcore.workspace.records import saving
+from dvbcore.workspace.run import REQUEST, Run
+from dvbcore.workspace.store import SavedPlan, checked_name, unused_name
+from dvbcore.workspace.workspace import Workspace
+
+FULL_POWER = "Every station at full power"
+TODAY = "Today"
+
+
+@dataclass(frozen=True)
+class Listed:
+    """`result` is there if a search made the plan, and `run` if the plan lies in a run's folder."""
+
+    plan: Plan
+    result: Result | None = None
+    run: Run | None = None
+
+
+@dataclass(frozen=True)
+class Catalogue:
+    workspace: Workspace
+    network: Network
+
+    def plans(self) -> dict[str, Listed]:
+        """Full power, then saved plans, then the plans of runs, newest first.
+
+        A search that is still going is left out. One that was cut short gives its best plan.
+        """
+        instance = self.network.instance()
+        found = {FULL_POWER: Listed(Plan.full_power(instance))}
+
+        def add(name: str, plan: Plan, result: Result | None, run: Run | None) -> None:
+            with contextlib.suppress(InputError):
+                found[unused_name(name, found)] = Listed(plan.aligned(instance), result, run)
+
+        for name, saved in self.workspace.saved_plans(self.network).items().items():
+            with contextlib.suppress(InputError):
+                add(name, *_opened(json.dumps(saved.plan), name), None)
+        for run, run_outcomes in self.comparisons():
+            for outcome in run_outcomes:
+                if (result := outcome.result) and not (result.status == "running" and run.active):
+                    add(outcome.entry.name, result.plan, result, run)
+        return found
+
+    def comparisons(self) -> list[tuple[Run, list[Outcome]]]:
+        """This network's `solve` runs, newest first."""
+        found = []
+        for run in self.workspace.runs("solve", self.network):
+            with contextlib.suppress(InputError):
+                found.append((run, outcomes(run)))
+        return found
+
+    def compare(self, title: str, comparison: Comparison) -> Run:
+        """Queue a comparison. Its plans get names that no other plan of this network has."""
+        seconds = sum(entry.options.seconds for entry in comparison.entries)
+        if seconds > (most := self.workspace.config.most_run_seconds):
+            raise InputError(
+                f"Those searches would take {seconds:g} s in all, and this server allows "
+                f"{most:g} s for one run. Give each less time, or run fewer."
+            )
+        return self.workspace.start_run("solve", title, self._params(comparison), self.network)
+
+    def keep(self, title: str, comparison: Comparison, results: Sequence[Result]) -> Run:
+        """Store a comparison that was solved without a worker: one result for each entry."""
+        files = {result_file(n): plan_document(result) for n, result in enumerate(results, 1)}
+        params = self._params(comparison)
+        return self.workspace.keep_run("solve", title, params, self.network, files)
+
+    def _params(self, comparison: Comparison) -> dict[str, Any]:
+        taken = set(self.plans())
+        taken.update(outcome.entry.name for _, found in self.comparisons() for outcome in found)
+        entries = [e.replace(name=unused_name(e.name, taken)) for e in comparison.entries]
+        return comparison.replace(entries=entries).model_dump(mode="json")
+
+    def current(self, plans: dict[str, Listed]) -> str:
+        """The chosen plan; or else the best of the newest run, a robust one if there is one."""
+        if (chosen := self.network.record.plan) in plans:
+            return str(chosen)
+        searched = [
+            ((not comparison_of(item.run).first_look, item.run.id), _merit(item.result), name)
+            for name, item in plans.items()
+            if item.run and item.result
+        ]
+        if searched:
+            return max(searched)[-1]
+        return TODAY if TODAY in plans else FULL_POWER
+
+    def save(self, name: str, plan: Plan | Result, *, replace: bool = False) -> str:
+        """Keep a plan, and return its name, which is numbered if the name was taken."""
+        name, plans = checked_name(name), self.plans()
+        shelf = self.workspace.saved_plans(self.network)
+        aligned = (plan.plan if isinstance(plan, Result) else plan).aligned(self.network.instance())
+        if not (replace and name in shelf.items()):
+            name = unused_name(name, plans)
+        self.workspace.check_room(0)
+        document = plan_document(plan if isinstance(plan, Result) else aligned)
+        shelf.put(SavedPlan(name=name, plan=document))
+        return name
+
+    def rename(self, name: str, new_name: str) -> None:
+        new_name, plans = checked_name(new_name), self.plans()
+        if new_name == name or name not in plans:
+            return
+        if new_name in plans:
+            raise InputError(f"The name {new_name!r} is taken. Choose another.")
+        if run := plans[name].run:
+            params = comparison_of(run).model_dump(mode="json")
+            params["entries"][_number_in(run, plans[name]) - 1]["name"] = new_name
+            run.request.replace(params=params).write(run.folder / REQUEST)
+        else:
+            self.workspace.saved_plans(self.network).rename(name, new_name)
+        if self.network.record.plan == name:
+            self.network.update(plan=new_name)
+
+    def delete(self, name: str) -> None:
+        listed = self.plans().get(name)
+        if listed is None or listed.run is None:
+            self.workspace.saved_plans(self.network).delete(name)
+            return
+        with saving():
+            (listed.run.folder / result_file(_number_in(listed.run, listed))).unlink()
+        if not listed.run.active and not any(outcome.result for outcome in outcomes(listed.run)):
+            listed.run.delete()
+
+
+# A page lists the plans several times over, and parsing costs far more than writing the key.
+@lru_cache(maxsize=256)
+def _opened(text: str, name: str) -> tuple[Plan, Result | None]:
+    try:
+        result = result_from_document(json.loads(text))
+    except InputError:
+        return read_plan(text.encode(), name), None
+    return result.plan, result
+
+
+def _merit(result: Result) -> tuple[bool, bool, float, float]:
+    robust = not result.options.nominal
+    return robust, not result.unmet, result.coverage_percent, -result.plan.total_erp_kw
+
+
+def _number_in(run: Run, listed: Listed) -> int:
+    return 1 + [outcome.result for outcome in outcomes(run)].index(listed.result)

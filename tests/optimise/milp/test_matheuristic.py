@@ -1,0 +1,84 @@
+import numpy as np
+import pytest
+
+from dvbcore.coverage import evaluate
+from dvbcore.io.formats.instances import load_instance
+from dvbcore.model.options import MatheuristicSettings, SolveOptions
+from dvbcore.optimise.cover_cuts.neighbourhood import Neighbourhoods
+from dvbcore.optimise.matheuristic import construction
+from dvbcore.optimise.matheuristic.attractiveness import Attractiveness
+from dvbcore.optimise.milp_reporting import Judged
+from dvbcore.optimise.relaxation import reduction
+from dvbcore.optimise.relaxation.fixing import Pricing
+from dvbcore.optimise.solve import solve
+from tests.builders import best_by_enumeration
+from tests.optimise.milp.cases import banded_instance, random_limits, small_optimum
+
+
+def options(iterations, **settings):
+    settings = MatheuristicSettings(**settings)
+    return SolveOptions(method="matheuristic", iterations=iterations, matheuristic=settings)
+
+
+@pytest.mark.parametrize("reduced", [False, True])
+@pytest.mark.parametrize("seed", range(8))
+def test_it_keeps_the_limits_and_its_bound_is_valid(seed, reduced, monkeypatch):
+    if reduced:
+        monkeypatch.setattr(construction, "MOST_LITERAL_TRIPLES", 0)
+        monkeypatch.setattr(reduction, "STRONG_SIGNALS", 3)
+    instance = banded_instance(seed)
+    limits = random_limits(seed, instance)
+    result = solve(instance, options(6).replace(limits=limits))
+    best = best_by_enumeration(instance, limits)
+    assert bool(result.unmet) == (best is None)
+    if best is not None:
+        assert result.coverage_percent == pytest.approx(best)
+        assert min(point.bound_percent for point in result.trace) >= best - 1e-9
+
+
+@pytest.mark.parametrize("part", ["lp_guidance", "tau_update", "neighbourhood_search"])
+def test_each_switch_turns_off_its_own_part_alone(part, monkeypatch):
+    used = set()
+
+    def watch(owner, name, label):
+        real = getattr(owner, name)
+        monkeypatch.setattr(owner, name, lambda *a, **k: used.add(label) or real(*a, **k))
+
+    watch(construction, "fix_all", "lp_guidance")
+    watch(Attractiveness, "update", "tau_update")
+    watch(Neighbourhoods, "improve", "neighbourhood_search")
+    result = solve(banded_instance(1, 6, 40), options(2, gamma=2, **{part: False}))
+    assert used == {"lp_guidance", "tau_update", "neighbourhood_search"} - {part}
+    assert (result.status, result.iterations) == ("iteration_limit", 2)
+
+
+def test_alpha_weighs_tau_against_eta():
+    def favourite(alpha):
+        measure = Attractiveness(np.array([[0.0, 50.0]]), 100.0, np.ones(1), 100.0, alpha)
+        return measure.log_odds(Pricing(0, np.arange(2), np.array([5.0, 0.0]))).argmax()
+
+    assert (favourite(1.0), favourite(0.0)) == (0, 1)
+
+
+def test_tau_follows_13_and_14_and_survives_their_undefined_cases():
+    measure = Attractiveness(np.zeros((1, 4)), 100.0, np.ones(1), 100.0, 0.5)
+    good, bad, average = (Judged(np.array([at]), v) for at, v in enumerate([60.0, 40.0, 50.0]))
+    measure.update([good, bad], average)
+    assert measure.tau[0] == pytest.approx([1 + 1 / 3, 1 - 1 / 2, 1, 1])
+    for worth in (0.0, 100.0):
+        measure.update([bad._replace(worth=0.0), good._replace(worth=worth)], good)
+        measure.update([good._replace(worth=worth)], good)
+        assert (np.isfinite(measure.tau) & (measure.tau >= 0)).all()
+
+
+@pytest.mark.parametrize("name", ["small-cornwall", "small-kent", "small-yorkshire"])
+def test_it_reaches_the_small_optima(shared, name):
+    result = solve(load_instance(shared / "benchmarks" / f"{name}.zip"), options(12))
+    assert result.coverage_percent == pytest.approx(small_optimum(shared, name), abs=1e-4)
+
+
+@pytest.mark.parametrize("name", ["medium-east", "medium-central-scotland"])
+def test_its_own_search_improves_on_full_power(shared, name):
+    instance = load_instance(shared / "benchmarks" / f"{name}.zip")
+    result = solve(instance, options(2))
+    assert result.coverage_percent - result.trim_gain_points > evaluate(instance).percent + 5
