@@ -8,14 +8,17 @@ from typing import Any, TypeVar, cast
 import numba
 from numba.core import event
 
+from dvbcore.kernel_cache import KernelCache
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 COMPILING = "Compiling the kernels. This happens on the first run only, and may take a minute."
 
 
 def _compiled(function: Function, **options: Any) -> Function:
-    compiler = numba.njit(cache=True, nogil=True, error_model="numpy", **options)
-    return cast(Function, compiler(function))
+    dispatcher = numba.njit(nogil=True, error_model="numpy", **options)(function)
+    dispatcher._cache = KernelCache(dispatcher)
+    return cast(Function, dispatcher)
 
 
 def kernel(function: Function) -> Function:

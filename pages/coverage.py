@@ -58,7 +58,7 @@ def place_story() -> str:
     story = f"**{plain(name)}** ({people(instance.population[place])} people) is "
     story += f"{plain(verdict(coverage, place))}."
     if (server := coverage.server[place]) >= 0:
-        story += f" Its window opens on {plain(place_names(instance.stations)[server])}."
+        story += f" Served by {plain(place_names(instance.stations)[server])}."
     return story
 
 

@@ -8,7 +8,7 @@ import streamlit as st
 
 from dvbcore.coverage import evaluate
 from dvbcore.figures.charts.energy import energy_chart
-from dvbcore.jobs.energy import Question, answer_of, curve_of
+from dvbcore.jobs.energy import EnergyRequest, answer_of, curve_of
 from dvbcore.jobs.solve import Start
 from dvbcore.model.options import Limits, SolveOptions
 from dvbcore.model.result import Result
@@ -26,7 +26,7 @@ CURVE_POINTS = 8
 def newest(kind: str) -> Run | None:
     """The newest run under the bands and limits that hold now. Others would mislead."""
     for run in running.runs(kind):
-        asked = run.request.uncertainty, Question(**run.params).options.limits
+        asked = run.request.uncertainty, EnergyRequest(**run.params).options.limits
         if asked == (instance.uncertainty, state.limits()):
             return run
     return None
@@ -36,7 +36,9 @@ def ask(kind: str, title: str, options: dict[str, Any], **question: float) -> No
     with widgets.errors():
         solve_options = SolveOptions(**options, limits=state.limits())
         start = Start.of(plan_name, current.plan)
-        params = Question(options=solve_options, start=start, **question).model_dump(mode="json")
+        params = EnergyRequest(options=solve_options, start=start, **question).model_dump(
+            mode="json"
+        )
         running.start(kind, title, params)
         st.rerun()
 

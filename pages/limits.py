@@ -22,7 +22,7 @@ MOST_PLACES_LISTED = 1_000
 def store_rule() -> None:
     erp_kw = st.session_state.get("locked kW") if station_id in limits.locked_kw else planned_kw
     rule = st.session_state["rule"]
-    state.set_limits(rules.with_rule(state.limits(), station_id, rule, erp_kw or 0.0))
+    state.set_limits(rules.with_limit(state.limits(), station_id, rule, erp_kw or 0.0))
 
 
 def store(field: str) -> None:
@@ -30,15 +30,15 @@ def store(field: str) -> None:
 
 
 def flip_duty(row: int) -> None:
-    state.set_limits(rules.with_duty_flipped(state.limits(), instance.testpoint_ids[row]))
+    state.set_limits(rules.toggle_must_cover(state.limits(), instance.testpoint_ids[row]))
 
 
 def station_rule() -> None:
     station_picker(instance, station)
-    st.session_state["rule"] = rules.rule_of(limits, station_id)
+    st.session_state["rule"] = rules.limit_of(limits, station_id)
     st.segmented_control(
         "Rule",
-        rules.RULES,
+        rules.STATION_LIMITS,
         key="rule",
         required=True,
         on_change=store_rule,
@@ -86,7 +86,7 @@ def network_limits() -> None:
 
 def held_table() -> None:
     names = dict(zip(instance.station_ids, place_names(instance.stations), strict=True))
-    rows = [(s, names.get(s), rules.rule_of(limits, s), limits.locked_kw.get(s)) for s in held]
+    rows = [(s, names.get(s), rules.limit_of(limits, s), limits.locked_kw.get(s)) for s in held]
     table = pd.DataFrame(rows, columns=["Id", "Station", "Rule", "Locked at (kW)"])
     st.dataframe(table, hide_index=True, placeholder="")
 

@@ -5,8 +5,8 @@ import streamlit as st
 from dvbcore.coverage import evaluate
 from dvbcore.figures.charts.bands import (
     bands_chart,
+    beneficial_chart,
     gamma_chart,
-    luck_chart,
     profile_chart,
     size_chart,
 )
@@ -59,9 +59,9 @@ def size_in_decibels(effects: BandEffects) -> None:
     )
 
 
-def good_luck(effects: BandEffects) -> None:
-    st.markdown("**Good luck is of little help**")
-    show_chart(luck_chart(effects), "luck")
+def beneficial_bands(effects: BandEffects) -> None:
+    st.markdown("**Beneficial bands change little**")
+    show_chart(beneficial_chart(effects), "beneficial")
     st.markdown(
         "The worst case gives the better-than-predicted bands to the weakest signals, so they help "
         "only small networks. The bars cut this one down to its most powerful stations."
@@ -107,7 +107,7 @@ st.subheader("Three things to know", anchor=False)
 effects = band_effects(instance, plan)
 if effects.examined != instance.uncertainty:
     st.caption(f"No fading is allowed for, so take this example. {effects.examined.describe()}")
-lessons = (few_signals_matter, size_in_decibels, good_luck)
+lessons = (few_signals_matter, size_in_decibels, beneficial_bands)
 for column, lesson in zip(st.columns(3, border=True), lessons, strict=True):
     with column:
         lesson(effects)

@@ -8,12 +8,12 @@ from dvbcore import capacity
 from dvbcore.coverage import evaluate
 from dvbcore.errors import InputError
 from dvbcore.workspace.catalogue import Catalogue
-from dvbcore.workspace.networks import Network
+from dvbcore.workspace.networks import StoredNetwork
 from dvbcore.workspace.records import bytes_in
 from dvbcore.workspace.run import Run
 from dvbcore.workspace.transfer import export_workspace, import_workspace
 from ui import running, state, widgets
-from ui.stored_rows import Row, show_rows
+from ui.stored_rows import StoredRow, show_rows
 from ui.widgets import heading
 from ui.words import kilowatts, percent, plain, when
 
@@ -29,9 +29,9 @@ KINDS = {
 }
 
 
-def network_row(network: Network) -> Row:
+def network_row(network: StoredNetwork) -> StoredRow:
     record = network.record
-    return Row(
+    return StoredRow(
         network.id,
         network.name,
         f"{record.stations:,} stations · {record.testpoints:,} testpoints · {when(record.created)}",
@@ -43,10 +43,10 @@ def network_row(network: Network) -> Row:
     )
 
 
-def plan_rows() -> list[Row]:
+def plan_rows() -> list[StoredRow]:
     instance, current = state.instance(), state.current_plan_name()
     return [
-        Row(
+        StoredRow(
             name,
             name,
             f"covers {percent(evaluate(instance, plan).percent)} under the current bands, with "
@@ -60,9 +60,9 @@ def plan_rows() -> list[Row]:
     ]
 
 
-def bands_rows() -> list[Row]:
+def bands_rows() -> list[StoredRow]:
     return [
-        Row(
+        StoredRow(
             name,
             name,
             plain(bands.describe()),
@@ -75,7 +75,7 @@ def bands_rows() -> list[Row]:
     ]
 
 
-def run_row(run: Run) -> Row:
+def run_row(run: Run) -> StoredRow:
     request, network = run.request, networks.get(run.request.network or "")
     kind, page = KINDS.get(request.kind, ("Run", "overview"))
     details = [kind, when(request.created), running.status_words(run.status)]
@@ -86,7 +86,7 @@ def run_row(run: Run) -> Row:
         running.bring_forward(run)
         widgets.go_to(page)
 
-    return Row(
+    return StoredRow(
         run.id,
         request.title,
         " · ".join([*details, plain(network.name)] if network else details),

@@ -25,7 +25,7 @@ _LEAST_SECONDS = 0.5
 
 
 @dataclass(frozen=True)
-class Choices:
+class SearchSetup:
     methods: list[str]
     kinds: list[str]
     options: SolveOptions
@@ -49,7 +49,7 @@ class Choices:
         return f"{', '.join(self.methods).capitalize()} for {self.options.seconds:g} s"
 
 
-def search_form() -> Choices:
+def search_form() -> SearchSetup:
     earlier = _last_options()
     last, longest = earlier[0], running.longest_seconds()
     methods = st.pills(
@@ -90,7 +90,7 @@ def search_form() -> Choices:
     )
     with st.popover("More settings", icon=":material/tune:", width="stretch"):
         start, options = _more_settings(last, delays)
-    return Choices(
+    return SearchSetup(
         [method for method in _METHODS if method in methods],
         sorted(kinds, reverse=True),
         options.replace(time_limit=seconds, limits=state.limits()),

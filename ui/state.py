@@ -25,7 +25,7 @@ from dvbcore.workspace import visitors
 from dvbcore.workspace.catalogue import FULL_POWER as FULL_POWER
 from dvbcore.workspace.catalogue import TODAY, Catalogue
 from dvbcore.workspace.config import server_config
-from dvbcore.workspace.networks import Network
+from dvbcore.workspace.networks import StoredNetwork
 from dvbcore.workspace.store import SavedBands, checked_name
 from dvbcore.workspace.workspace import Workspace
 
@@ -53,7 +53,7 @@ def link_parameters() -> dict[str, str]:
     return {LINK_PARAMETER: st.session_state[_SECRET]} if _SECRET in st.session_state else {}
 
 
-def network() -> Network:
+def network() -> StoredNetwork:
     """The current network as it is stored. Each browser tab has its own."""
     space = workspace()
     wanted = st.session_state.get(_NETWORK) or space.last_network()
@@ -71,7 +71,7 @@ def network() -> Network:
     return stored
 
 
-def open_network(stored: Network) -> None:
+def open_network(stored: StoredNetwork) -> None:
     stored.instance()
     st.session_state[_NETWORK] = stored.id
     workspace().remember_network(stored)

@@ -13,7 +13,7 @@ _ROWS_PER_PAGE = 12
 
 
 @dataclass(frozen=True)
-class Row:
+class StoredRow:
     """`key` tells rows apart. `details` is our own Markdown, and `name` is the user's text."""
 
     key: str
@@ -26,7 +26,7 @@ class Row:
     warning: str = "This cannot be undone."
 
 
-def show_rows(what: str, rows: Sequence[Row]) -> None:
+def show_rows(what: str, rows: Sequence[StoredRow]) -> None:
     firsts = range(0, len(rows), _ROWS_PER_PAGE)
     first = 0
     if len(firsts) > 1:
@@ -43,7 +43,7 @@ def show_rows(what: str, rows: Sequence[Row]) -> None:
             _buttons(f"{what} {row.key}", row)
 
 
-def _buttons(key: str, row: Row) -> None:
+def _buttons(key: str, row: StoredRow) -> None:
     if row.open and st.button("Open", key=f"open {key}", disabled=row.current):
         _do(row.open)
     if row.rename and st.button("Rename", key=f"rename {key}"):
@@ -61,7 +61,7 @@ def _ask_name(name: str, rename: Callable[[str], object]) -> None:
 
 
 @st.dialog("Delete")
-def _confirm(row: Row, delete: Callable[[], object]) -> None:
+def _confirm(row: StoredRow, delete: Callable[[], object]) -> None:
     st.markdown(f"Delete **{plain(row.name)}**? {row.warning}")
     if st.button("Delete for good", type="primary"):
         _do(delete)

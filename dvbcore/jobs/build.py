@@ -12,7 +12,7 @@ from dvbcore.io.importing.building import Inputs, build_network
 from dvbcore.io.importing.recipe import Recipe
 from dvbcore.jobs.context import JobContext
 from dvbcore.model.plan import Plan
-from dvbcore.workspace.networks import Network
+from dvbcore.workspace.networks import StoredNetwork
 from dvbcore.workspace.records import saving
 from dvbcore.workspace.run import Run
 from dvbcore.workspace.workspace import Workspace
@@ -49,7 +49,7 @@ def build(context: JobContext) -> None:
         context.write_json(OUTCOME, {"format": 1, "network": network.id, "notes": built.notes})
 
 
-def outcome(run: Run) -> tuple[Network, Plan | None, list[str]] | None:
+def outcome(run: Run) -> tuple[StoredNetwork, Plan | None, list[str]] | None:
     """The network that a run built, today's plan and the notes; None if there is none now."""
     match run.read_json(OUTCOME):
         case None:

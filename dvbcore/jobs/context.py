@@ -15,7 +15,7 @@ from typing import Any
 
 from dvbcore.errors import InputError
 from dvbcore.model.instance import Instance
-from dvbcore.workspace.networks import Network
+from dvbcore.workspace.networks import StoredNetwork
 from dvbcore.workspace.records import StorageError, entries, write_bytes, write_json
 from dvbcore.workspace.run import INPUTS, STATUS, Run, Status
 
@@ -56,7 +56,7 @@ class JobContext:
         """The network, with the bands that were in force when the run was asked for."""
         if self._request.network is None:
             raise InputError("This run has no network.")
-        network = Network(self.folder.parents[1] / "networks" / self._request.network)
+        network = StoredNetwork(self.folder.parents[1] / "networks" / self._request.network)
         return network.instance(self._request.uncertainty)
 
     @property

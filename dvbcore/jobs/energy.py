@@ -18,7 +18,7 @@ from dvbcore.workspace.run import Run
 _ANSWER, _CURVE = "least-power.json", "energy-curve.json"
 
 
-class Question(Settings):
+class EnergyRequest(Settings):
     """Both jobs' parameters. The time limit is for all of `least_power`, or each curve point."""
 
     options: SolveOptions
@@ -54,7 +54,11 @@ def _solved_points(run: Run) -> list[Result]:
 
 def least_power(context: JobContext) -> None:
     """Saves each better answer as it comes. A resumed run goes on from the best one."""
-    question, best, began = Question(**context.params), answer_of(context.run), time.monotonic()
+    question, best, began = (
+        EnergyRequest(**context.params),
+        answer_of(context.run),
+        time.monotonic(),
+    )
     target, options = question.target_percent, question.options.replace(threads=context.threads)
 
     def keep(answer: LeastPower) -> None:
@@ -87,7 +91,7 @@ def least_power(context: JobContext) -> None:
 
 def energy_curve(context: JobContext) -> None:
     """Saves each point as it is solved. A resumed run solves only the rest."""
-    question, earlier = Question(**context.params), _solved_points(context.run)
+    question, earlier = EnergyRequest(**context.params), _solved_points(context.run)
     done = sum(result.status != "cancelled" for result in earlier)
 
     def on_solved(results: list[Result]) -> None:

@@ -51,7 +51,7 @@ class Comparison(Settings):
 
 
 @dataclasses.dataclass(frozen=True)
-class Outcome:
+class EntryResult:
     """An entry's best plan so far, if it has one, and what went wrong, if anything did."""
 
     entry: Entry
@@ -63,7 +63,7 @@ def comparison_of(run: Run) -> Comparison:
     return Comparison(**run.params)
 
 
-def outcomes(run: Run) -> list[Outcome]:
+def outcomes(run: Run) -> list[EntryResult]:
     """One for each entry. A damaged file spoils its own entry alone."""
     found = []
     for number, entry in enumerate(comparison_of(run).entries, 1):
@@ -72,7 +72,7 @@ def outcomes(run: Run) -> list[Outcome]:
             result, problem = read_as(_outcome, path) if path.exists() else (None, "")
         except InputError as error:
             result, problem = None, str(error)
-        found.append(Outcome(entry, result, problem))
+        found.append(EntryResult(entry, result, problem))
     return found
 
 

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from dvbcore.studies.stress.result import Outcome, Stress
+from dvbcore.studies.stress.result import PlanUnderStress, Stress
 from dvbcore.studies.sweep.result import Sweep
 
 
@@ -50,7 +50,7 @@ class Verdict(NamedTuple):
     better: bool | None
 
 
-def stress_finding(stress: Stress, outcome: Outcome) -> str:
+def stress_finding(stress: Stress, outcome: PlanUnderStress) -> str:
     scale = outcome.percent_per_person
     kept = (
         f"Of the {outcome.promised_people:,.0f} people promised coverage, "
@@ -78,7 +78,7 @@ def stress_verdict(stress: Stress) -> Verdict | None:
     return _robust_against_nominal(robust[0], nominal[0])
 
 
-def _robust_against_nominal(robust: Outcome, nominal: Outcome) -> Verdict:
+def _robust_against_nominal(robust: PlanUnderStress, nominal: PlanUnderStress) -> Verdict:
     scale = robust.percent_per_person
     lead = robust.lead_over(nominal).scaled(scale)
     sentences = [
@@ -103,7 +103,7 @@ def _robust_against_nominal(robust: Outcome, nominal: Outcome) -> Verdict:
     return Verdict(" ".join(sentences), lead.low > 0)
 
 
-def _difference(plan: Outcome, other: Outcome) -> str:
+def _difference(plan: PlanUnderStress, other: PlanUnderStress) -> str:
     lead = plan.lead_over(other)
     if lead.low == lead.high == 0:
         return f"“{plan.name}” and “{other.name}” cover as many people in every draw."

@@ -9,10 +9,10 @@ from typing import Any
 
 from dvbcore.errors import InputError
 from dvbcore.io.formats.plans import plan_document, read_plan, result_from_document
-from dvbcore.jobs.solve import Comparison, Outcome, comparison_of, outcomes, result_file
+from dvbcore.jobs.solve import Comparison, EntryResult, comparison_of, outcomes, result_file
 from dvbcore.model.plan import Plan
 from dvbcore.model.result import Result
-from dvbcore.workspace.networks import Network
+from dvbcore.workspace.networks import StoredNetwork
 from dvbcore.workspace.records import saving
 from dvbcore.workspace.run import REQUEST, Run
 from dvbcore.workspace.store import SavedPlan, checked_name, unused_name
@@ -23,7 +23,7 @@ TODAY = "Today"
 
 
 @dataclass(frozen=True)
-class Listed:
+class ListedPlan:
     """`result` is there if a search made the plan, and `run` if the plan lies in a run's folder."""
 
     plan: Plan
@@ -34,19 +34,19 @@ class Listed:
 @dataclass(frozen=True)
 class Catalogue:
     workspace: Workspace
-    network: Network
+    network: StoredNetwork
 
-    def plans(self) -> dict[str, Listed]:
+    def plans(self) -> dict[str, ListedPlan]:
         """Full power, then saved plans, then the plans of runs, newest first.
 
         A search that is still going is left out. One that was cut short gives its best plan.
         """
         instance = self.network.instance()
-        found = {FULL_POWER: Listed(Plan.full_power(instance))}
+        found = {FULL_POWER: ListedPlan(Plan.full_power(instance))}
 
         def add(name: str, plan: Plan, result: Result | None, run: Run | None) -> None:
             with contextlib.suppress(InputError):
-                found[unused_name(name, found)] = Listed(plan.aligned(instance), result, run)
+                found[unused_name(name, found)] = ListedPlan(plan.aligned(instance), result, run)
 
         for name, saved in self.workspace.saved_plans(self.network).items().items():
             with contextlib.suppress(InputError):
@@ -57,7 +57,7 @@ class Catalogue:
                     add(outcome.entry.name, result.plan, result, run)
         return found
 
-    def comparisons(self) -> list[tuple[Run, list[Outcome]]]:
+    def comparisons(self) -> list[tuple[Run, list[EntryResult]]]:
         """This network's `solve` runs, newest first."""
         found = []
         for run in self.workspace.runs("solve", self.network):
@@ -87,7 +87,7 @@ class Catalogue:
         entries = [e.replace(name=unused_name(e.name, taken)) for e in comparison.entries]
         return comparison.replace(entries=entries).model_dump(mode="json")
 
-    def current(self, plans: dict[str, Listed]) -> str:
+    def current(self, plans: dict[str, ListedPlan]) -> str:
         """The chosen plan; or else the best of the newest run, a robust one if there is one."""
         if (chosen := self.network.record.plan) in plans:
             return str(chosen)
@@ -103,13 +103,13 @@ class Catalogue:
     def save(self, name: str, plan: Plan | Result, *, replace: bool = False) -> str:
         """Keep a plan, and return its name, which is numbered if the name was taken."""
         name, plans = checked_name(name), self.plans()
-        shelf = self.workspace.saved_plans(self.network)
+        store = self.workspace.saved_plans(self.network)
         aligned = (plan.plan if isinstance(plan, Result) else plan).aligned(self.network.instance())
-        if not (replace and name in shelf.items()):
+        if not (replace and name in store.items()):
             name = unused_name(name, plans)
         self.workspace.check_room(0)
         document = plan_document(plan if isinstance(plan, Result) else aligned)
-        shelf.put(SavedPlan(name=name, plan=document))
+        store.put(SavedPlan(name=name, plan=document))
         return name
 
     def rename(self, name: str, new_name: str) -> None:
@@ -153,5 +153,5 @@ def _merit(result: Result) -> tuple[bool, bool, float, float]:
     return robust, not result.unmet, result.coverage_percent, -result.plan.total_erp_kw
 
 
-def _number_in(run: Run, listed: Listed) -> int:
+def _number_in(run: Run, listed: ListedPlan) -> int:
     return 1 + [outcome.result for outcome in outcomes(run)].index(listed.result)

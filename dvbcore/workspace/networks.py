@@ -40,7 +40,7 @@ class NetworkRecord(Record):
 
 
 @dataclass(frozen=True)
-class Network:
+class StoredNetwork:
     """Its id is the fingerprint that its instance had when it was stored."""
 
     folder: Path
@@ -68,7 +68,7 @@ class Network:
             stat = (self.folder / _TABLES).stat()
         return _instance(self.folder, (stat.st_ino, stat.st_mtime_ns), scenario.model_dump_json())
 
-    def store(self, instance: Instance, others: Iterable["Network"]) -> None:
+    def store(self, instance: Instance, others: Iterable["StoredNetwork"]) -> None:
         """Save the instance here. If it is here already, only its names and bands can differ."""
         tables = {
             "format": 1,
@@ -92,7 +92,7 @@ class Network:
             ).write(draft / _RECORD)
 
 
-def _store_field(instance: Instance, path: Path, others: Iterable[Network]) -> None:
+def _store_field(instance: Instance, path: Path, others: Iterable[StoredNetwork]) -> None:
     # Most edits leave the field alone, so versions of a network share that one large file.
     for other in others:
         if other.record.signal == instance.signal_fingerprint:
@@ -124,4 +124,6 @@ def _stored(folder: Path, _version: tuple[int, int]) -> Instance:
         # Mapped first, so that its size is known before any memory is taken.
         field = _mapped(folder)
         capacity.LINKS.check(field.size)
-        return Instance(Network(folder).record.scenario, stations, testpoints, np.array(field))
+        return Instance(
+            StoredNetwork(folder).record.scenario, stations, testpoints, np.array(field)
+        )

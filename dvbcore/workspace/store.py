@@ -35,7 +35,7 @@ Item = TypeVar("Item", bound=Named)
 
 
 @dataclass(frozen=True)
-class Shelf(Generic[Item]):
+class Store(Generic[Item]):
     folder: Path
     kind: type[Item]
 

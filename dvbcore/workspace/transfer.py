@@ -14,10 +14,10 @@ from dvbcore.errors import InputError
 from dvbcore.io.archives import Archive
 from dvbcore.io.atomic import replacing
 from dvbcore.jobs.worker import LOG
-from dvbcore.workspace.networks import Network
+from dvbcore.workspace.networks import StoredNetwork
 from dvbcore.workspace.records import new_id, saving
 from dvbcore.workspace.run import INPUTS, REQUEST, Run
-from dvbcore.workspace.store import Named, Shelf, unused_name
+from dvbcore.workspace.store import Named, Store, unused_name
 from dvbcore.workspace.workspace import DRIVE_TEST, MARKER, Workspace, WorkspaceRecord
 
 _ID, _NAME = "[0-9a-f]{1,64}", r"\w[\w.=,+-]{0,99}"
@@ -101,7 +101,7 @@ def _merge(staged: Workspace, workspace: Workspace) -> Imported:
         except InputError as error:
             imported.problems.append(f"The network {network.name!r} was left out: {error}")
             continue
-        ours = Network(workspace.folder / "networks" / network.id)
+        ours = StoredNetwork(workspace.folder / "networks" / network.id)
         imported.added["network"] += _move(network.folder, ours.folder)
         imported.added["plan"] += _merge_shelf(
             staged.saved_plans(network), workspace.saved_plans(ours)
@@ -116,7 +116,7 @@ def _merge(staged: Workspace, workspace: Workspace) -> Imported:
     return imported
 
 
-def _merge_shelf(theirs: Shelf[Item], ours: Shelf[Item]) -> int:
+def _merge_shelf(theirs: Store[Item], ours: Store[Item]) -> int:
     added, have = 0, ours.items()
     for name, item in theirs.items().items():
         if not any(item.replace(name=own.name) == own for own in have.values()):

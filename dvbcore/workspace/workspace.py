@@ -13,7 +13,7 @@ from dvbcore.jobs import worker
 from dvbcore.model.instance import Instance
 from dvbcore.workspace import queue
 from dvbcore.workspace.config import ServerConfig
-from dvbcore.workspace.networks import Network
+from dvbcore.workspace.networks import StoredNetwork
 from dvbcore.workspace.records import (
     LaterFormatError,
     Record,
@@ -27,7 +27,7 @@ from dvbcore.workspace.records import (
     write_json,
 )
 from dvbcore.workspace.run import INPUTS, REQUEST, STATUS, Request, Run, Status
-from dvbcore.workspace.store import SavedBands, SavedPlan, Shelf
+from dvbcore.workspace.store import SavedBands, SavedPlan, Store
 
 DRIVE_TEST = "drive_test.json"
 MARKER = "workspace.json"
@@ -58,20 +58,20 @@ class Workspace:
     config: ServerConfig
 
     @property
-    def bands(self) -> Shelf[SavedBands]:
-        return Shelf(self.folder / "bands", SavedBands)
+    def bands(self) -> Store[SavedBands]:
+        return Store(self.folder / "bands", SavedBands)
 
-    def saved_plans(self, network: Network) -> Shelf[SavedPlan]:
-        return Shelf(self.folder / "plans" / network.id, SavedPlan)
+    def saved_plans(self, network: StoredNetwork) -> Store[SavedPlan]:
+        return Store(self.folder / "plans" / network.id, SavedPlan)
 
-    def networks(self) -> list[Network]:
+    def networks(self) -> list[StoredNetwork]:
         """Those that can be read, newest first."""
         found = [n for n in self._all_networks() if not _problem(getattr, n, "record")]
         return sorted(found, key=lambda network: -network.record.created)
 
-    def add_network(self, instance: Instance) -> Network:
+    def add_network(self, instance: Instance) -> StoredNetwork:
         """Store an instance. One that is here already keeps its plans, runs and limits."""
-        network = Network(self.folder / "networks" / instance.fingerprint)
+        network = StoredNetwork(self.folder / "networks" / instance.fingerprint)
         if network.folder.exists() and _problem(network.instance):
             shutil.rmtree(network.folder)
         if not network.folder.exists():
@@ -79,7 +79,7 @@ class Workspace:
         network.store(instance, self.networks())
         return network
 
-    def delete_network(self, network: Network) -> None:
+    def delete_network(self, network: StoredNetwork) -> None:
         """Its plans and runs go with it."""
         for run in self.runs(network=network):
             run.delete()
@@ -96,12 +96,12 @@ class Workspace:
         except InputError:
             return None
 
-    def remember_network(self, network: Network) -> None:
+    def remember_network(self, network: StoredNetwork) -> None:
         # On a full disk the user can still move between networks.
         with contextlib.suppress(StorageError):
             WorkspaceRecord(network=network.id).write(self.folder / MARKER)
 
-    def runs(self, kind: str | None = None, network: Network | None = None) -> list[Run]:
+    def runs(self, kind: str | None = None, network: StoredNetwork | None = None) -> list[Run]:
         """Those that can be read, newest first; of one kind or one network, if given."""
         return [
             run
@@ -120,7 +120,7 @@ class Workspace:
         kind: str,
         title: str,
         params: Mapping[str, Any],
-        network: Network | None = None,
+        network: StoredNetwork | None = None,
         files: Mapping[str, bytes] | None = None,
     ) -> Run:
         """Queue a job, in a process of its own. It sees the bands that are now in force."""
@@ -141,7 +141,7 @@ class Workspace:
         kind: str,
         title: str,
         params: Mapping[str, Any],
-        network: Network,
+        network: StoredNetwork,
         documents: Mapping[str, Any],
     ) -> Run:
         """Store work that is done already, with the files that its job would have written."""
@@ -170,10 +170,10 @@ class Workspace:
             ),
             *(Damage("A run", r.folder, _problem(getattr, r, "request")) for r in self._all_runs()),
         ]
-        shelves: list[tuple[str, Shelf[Any]]] = [("A band setting", self.bands)]
-        shelves += [("A plan", self.saved_plans(network)) for network in self.networks()]
-        for what, shelf in shelves:
-            found += [Damage(what, path, str(error)) for path, error in shelf.damaged().items()]
+        stores: list[tuple[str, Store[Any]]] = [("A band setting", self.bands)]
+        stores += [("A plan", self.saved_plans(network)) for network in self.networks()]
+        for what, store in stores:
+            found += [Damage(what, path, str(error)) for path, error in store.damaged().items()]
         return [damage for damage in found if damage.problem]
 
     def check_room(self, more_bytes: int) -> None:
@@ -192,14 +192,16 @@ class Workspace:
                 "visitor. Wait for one to end, or cancel one."
             )
 
-    def _all_networks(self) -> list[Network]:
-        return [Network(folder) for folder in entries(self.folder / "networks")]
+    def _all_networks(self) -> list[StoredNetwork]:
+        return [StoredNetwork(folder) for folder in entries(self.folder / "networks")]
 
     def _all_runs(self) -> list[Run]:
         return [Run(folder, self.config) for folder in entries(self.folder / "runs")]
 
 
-def _request(kind: str, title: str, params: Mapping[str, Any], network: Network | None) -> Request:
+def _request(
+    kind: str, title: str, params: Mapping[str, Any], network: StoredNetwork | None
+) -> Request:
     request = Request(kind=kind, title=title, created=time.time(), params=dict(params))
     if network is None:
         return request

@@ -18,7 +18,7 @@ def test_the_effects_run_from_nominal_to_the_box():
     assert effects.by_gamma[12] == evaluate(instance, uncertainty=Uncertainty.box()).percent
     assert effects.largest_db == pytest.approx(0.969, abs=1e-3)
     assert effects.at_spread_percent < effects.by_gamma[12]
-    assert effects.luck_points[2] > effects.luck_points[12] >= 0
+    assert effects.beneficial_gain_points[2] > effects.beneficial_gain_points[12] >= 0
 
 
 @pytest.mark.parametrize("stations", [1, 2])

@@ -1,7 +1,4 @@
-"""The compiled coverage test. Signals are in units of the noise, so N = 1.
-
-They share a file because numba's cache sees only changes to a kernel's own file.
-"""
+"""The compiled coverage test. Signals are in units of the noise, so N = 1."""
 
 import numpy as np
 

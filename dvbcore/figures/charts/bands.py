@@ -102,12 +102,12 @@ def size_chart(effects: BandEffects, height: int = 200) -> go.Figure:
     return figure.update_layout(margin_t=6, yaxis_showgrid=False, xaxis_range=[0, 1.3 * max(sizes)])
 
 
-def luck_chart(effects: BandEffects, height: int = 200) -> go.Figure:
+def beneficial_chart(effects: BandEffects, height: int = 200) -> go.Figure:
     """What the beneficial bands add, had the network only its most powerful stations."""
-    gains = list(effects.luck_points.values())
+    gains = list(effects.beneficial_gain_points.values())
     figure = go.Figure(
         go.Bar(
-            x=[*map(str, effects.luck_points)],
+            x=[*map(str, effects.beneficial_gain_points)],
             y=gains,
             width=0.55,
             text=[f"{gain:.1f}" for gain in gains],

@@ -6,7 +6,7 @@ import plotly.graph_objects as go
 from dvbcore.figures import palette
 from dvbcore.figures.maps.shading import Shading, by_class
 from dvbcore.studies.estimates import share_interval
-from dvbcore.studies.stress.result import ACCEPTABLE, GOOD, Outcome, Stress
+from dvbcore.studies.stress.result import ACCEPTABLE, GOOD, PlanUnderStress, Stress
 
 _CLASSES = {
     "under 70 %": palette.VERMILION,
@@ -54,7 +54,7 @@ def distribution_chart(stress: Stress) -> go.Figure:
     return figure.update_layout(showlegend=True).update_yaxes(rangemode="tozero")
 
 
-def probability_shading(outcome: Outcome) -> Shading:
+def probability_shading(outcome: PlanUnderStress) -> Shading:
     """The classes that broadcasters use. The legend gives each class's share of the people."""
     probability = outcome.probability
     classes = np.digitize(probability, [ACCEPTABLE, GOOD])

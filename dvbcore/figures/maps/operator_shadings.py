@@ -10,13 +10,13 @@ from dvbcore.figures.maps.shading import NOT_DRAWN, Shading, by_class, by_value
 from dvbcore.model.instance import Instance
 from dvbcore.model.options import Limits
 from dvbcore.studies.plans.changes import ChangeList
-from dvbcore.studies.plans.limits import RULES, rule_of
+from dvbcore.studies.plans.limits import STATION_LIMITS, limit_of
 
 
 def rule_shading(instance: Instance, limits: Limits) -> Shading:
     """The stations that a limit holds."""
     legend = {"kept on": palette.GREEN, "kept off": OFF_FILL, "locked": palette.YELLOW}
-    classes = [RULES.index(rule_of(limits, name)) - 1 for name in instance.station_ids]
+    classes = [STATION_LIMITS.index(limit_of(limits, name)) - 1 for name in instance.station_ids]
     return by_class("Stations", classes, legend)
 
 

@@ -52,7 +52,7 @@ def open_table(
     )
 
 
-class Draft:
+class TableImport:
     """Faults are gathered by row, so that all are reported together or all skipped."""
 
     def __init__(self, table: Table, role: str, reading: Reading) -> None:

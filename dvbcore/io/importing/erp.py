@@ -5,7 +5,7 @@ import numpy as np
 from dvbcore.arrays import Floats
 from dvbcore.errors import InputError
 from dvbcore.io.formats.instance_tables import range_faults
-from dvbcore.io.importing.draft import Draft
+from dvbcore.io.importing.draft import TableImport
 from dvbcore.io.importing.vocabulary import EIRP, ERP, RADIATED, mentions
 from dvbcore.io.tables.numbers import read_numbers, split_unit
 from dvbcore.io.tables.questions import Question
@@ -17,7 +17,7 @@ _ERP = next(column for column in STATION_COLUMNS if column.name == "max_erp_kw")
 _DIPOLE_GAIN = 10**0.215
 
 
-def read_erp(draft: Draft, header: str, *, usual_unit: str | None = None) -> Floats:
+def read_erp(draft: TableImport, header: str, *, usual_unit: str | None = None) -> Floats:
     """NaN where a cell is empty. `usual_unit` serves where nothing else gives one."""
     unit, stated = unit_in_header(header, "kW"), _stated_unit(draft)
     if stated and unit not in (None, stated) and header == draft.columns.get("max_erp_kw"):
@@ -42,14 +42,14 @@ def read_erp(draft: Draft, header: str, *, usual_unit: str | None = None) -> Flo
     return erp_kw
 
 
-def _stated_unit(draft: Draft) -> str | None:
+def _stated_unit(draft: TableImport) -> str | None:
     stated = draft.reading.erp_unit
     if stated and not unit_named(stated, "kW"):
         raise InputError(f"{stated!r} is not a unit of ERP. Choose from {', '.join(UNITS)}.")
     return stated and unit_named(stated, "kW")
 
 
-def _bare_cells(draft: Draft, header: str) -> list[int]:
+def _bare_cells(draft: TableImport, header: str) -> list[int]:
     """The positions of numbers that have no unit beside them. Zero is off in any linear unit."""
     parts = [split_unit(text) for text in draft.table.cells[header]]
     bare = [at for at, (number, unit) in enumerate(parts) if number and not unit]
@@ -57,7 +57,7 @@ def _bare_cells(draft: Draft, header: str) -> list[int]:
     return [at for at in bare if not (others_have_units and parts[at][0] == "0")]
 
 
-def _which_unit(draft: Draft, header: str, numbers: Floats, bare: list[int]) -> Question:
+def _which_unit(draft: TableImport, header: str, numbers: Floats, bare: list[int]) -> Question:
     first = next((at for at in bare if np.nan_to_num(numbers[at])), bare[0])
     row, cells = draft.table.cells.index[first], draft.table.cells[header]
     return Question(
@@ -67,7 +67,7 @@ def _which_unit(draft: Draft, header: str, numbers: Floats, bare: list[int]) -> 
     )
 
 
-def _unit_column(draft: Draft, header: str) -> list[str] | None:
+def _unit_column(draft: TableImport, header: str) -> list[str] | None:
     """Each row's unit, where the next column holds nothing else."""
     cells = draft.table.cells
     after = draft.table.headers.index(header) + 1

@@ -8,7 +8,7 @@ import pandas as pd
 from dvbcore.arrays import Floats
 from dvbcore.geography.sphere import east_and_north, unit_vectors
 from dvbcore.io.importing.azimuths import azimuth_columns
-from dvbcore.io.importing.draft import Draft
+from dvbcore.io.importing.draft import TableImport
 from dvbcore.io.importing.erp import read_erp
 from dvbcore.io.importing.vocabulary import ERP, LOSS, POWER, mentions
 from dvbcore.io.tables.numbers import read_numbers
@@ -35,7 +35,7 @@ class Patterns(NamedTuple):
     peak_kw: Floats | None = None
 
 
-def read_patterns(draft: Draft) -> Patterns | None:
+def read_patterns(draft: TableImport) -> Patterns | None:
     family = None if draft.reading.pattern == "ignore" else _family(draft)
     if family is None:
         return None
@@ -72,7 +72,7 @@ def apply_patterns(
             field_dbuvm[:, station] = (field_dbuvm[:, station] - loss_db).round(2)
 
 
-def _family(draft: Draft) -> dict[str, float] | None:
+def _family(draft: TableImport) -> dict[str, float] | None:
     families = {next(iter(each)): each for each in azimuth_columns(draft.table.headers)}
     if len(families) < 2:
         return next(iter(families.values()), None)
@@ -85,7 +85,7 @@ def _family(draft: Draft) -> dict[str, float] | None:
     )
 
 
-def _column(draft: Draft, header: str) -> Floats:
+def _column(draft: TableImport, header: str) -> Floats:
     values, faults = read_numbers(draft.table, header, "dB", most=200)
     draft.faults |= faults
     return values
@@ -95,7 +95,7 @@ def _peaks(values: Floats) -> Floats:
     return np.fmax.reduce(values, axis=1)
 
 
-def _kind_from_headers(draft: Draft, header: str) -> str | None:
+def _kind_from_headers(draft: TableImport, header: str) -> str | None:
     letters = "".join(" " if sign.isdigit() else sign for sign in header)
     if mentions(letters, rf"{LOSS}|att\w*|red\w*"):
         return "attenuation"
@@ -105,7 +105,7 @@ def _kind_from_headers(draft: Draft, header: str) -> str | None:
     return "erp" if mentions(letters, f"{ERP}|{POWER}") or not has_erp else None
 
 
-def _kind_from_values(draft: Draft, headers: list[str], values: Floats) -> str:
+def _kind_from_values(draft: TableImport, headers: list[str], values: Floats) -> str:
     """Attenuation comes near 0 dB in the main beam, and a relative field never passes 1."""
     sizes = np.abs(values[np.isfinite(values).any(axis=1)])
     if np.nanmax(values) <= 0 or (np.median(-_peaks(-sizes)) <= 0.5 and np.nanmax(sizes) > 1):
@@ -117,7 +117,7 @@ def _kind_from_values(draft: Draft, headers: list[str], values: Floats) -> str:
     )
 
 
-def _attenuation(draft: Draft, kind: str, values: Floats) -> Floats:
+def _attenuation(draft: TableImport, kind: str, values: Floats) -> Floats:
     if kind == "relative-field":
         values = 20 * np.log10(np.maximum(values, 1e-15))
     if kind != "attenuation":

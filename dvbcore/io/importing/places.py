@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from dvbcore.io.importing.draft import Draft
+from dvbcore.io.importing.draft import TableImport
 from dvbcore.io.importing.positions import read_positions
 from dvbcore.io.importing.recipe import Reading
 from dvbcore.io.tables.reader import Table
@@ -20,7 +20,7 @@ class PlaceList(NamedTuple):
 
 def read_places(table: Table, reading: Reading) -> PlaceList:
     """Raises `Question` wherever the table is unclear and `reading` does not settle it."""
-    draft = Draft(table, "population", reading)
+    draft = TableImport(table, "population", reading)
     lat, lon = read_positions(draft)
     draft.header("population")
     wanted = [c for c in TESTPOINT_COLUMNS if c.name in ("population", "noise_dbuvm")]

@@ -12,7 +12,7 @@ from dvbcore.arrays import Floats
 from dvbcore.errors import InputError
 from dvbcore.geography.projections import to_degrees
 from dvbcore.io.importing.angles import Angle, parse_angle, split_position
-from dvbcore.io.importing.draft import Draft
+from dvbcore.io.importing.draft import TableImport
 from dvbcore.io.importing.swaps import note_outliers, unswapped
 from dvbcore.io.importing.vocabulary import MINUTES, SECONDS, mentions
 from dvbcore.io.tables.layout import MISSING
@@ -29,7 +29,7 @@ _TOO_LARGE_FOR_DEGREES = (
 )
 
 
-def read_positions(draft: Draft) -> tuple[Floats, Floats]:
+def read_positions(draft: TableImport) -> tuple[Floats, Floats]:
     """Latitude and longitude. Rows with neither are skipped, and unreadable ones are faults."""
     north, east = _cells(draft)
     draft.skip((_is_empty(north) | _is_empty(east)).to_numpy(), "no position")
@@ -59,7 +59,7 @@ def _is_empty(cells: pd.Series) -> pd.Series:
     return cells.str.lower().isin(MISSING)
 
 
-def _cells(draft: Draft) -> tuple[pd.Series, pd.Series]:
+def _cells(draft: TableImport) -> tuple[pd.Series, pd.Series]:
     """The text of the northward and of the eastward coordinate."""
     if "position" not in draft.columns:
         return _joined(draft, draft.header("lat")), _joined(draft, draft.header("lon"))
@@ -75,7 +75,7 @@ def _cells(draft: Draft) -> tuple[pd.Series, pd.Series]:
     return north.rename(f"{header} (north)"), east.rename(f"{header} (east)")
 
 
-def _joined(draft: Draft, header: str) -> pd.Series:
+def _joined(draft: TableImport, header: str) -> pd.Series:
     """A column, with any columns of minutes, seconds and hemisphere that follow it."""
     table = draft.table
     cells, others = table.cells[header], set(draft.columns.values())
@@ -119,7 +119,7 @@ def _crs(code: str) -> CRS:
     return crs
 
 
-def _named_grid(draft: Draft, north: pd.Series, east: pd.Series) -> CRS:
+def _named_grid(draft: TableImport, north: pd.Series, east: pd.Series) -> CRS:
     header = str(east.name)
     in_header = re.findall(r"epsg ?(\d{4,6})", words(header))
     codes = in_header or [code for name, code in _NAMED_GRIDS.items() if mentions(header, name)]
@@ -136,7 +136,7 @@ def _named_grid(draft: Draft, north: pd.Series, east: pd.Series) -> CRS:
     return crs
 
 
-def _metres(draft: Draft, cells: pd.Series) -> Floats:
+def _metres(draft: TableImport, cells: pd.Series) -> Floats:
     header, table = str(cells.name), draft.table
     if header not in table.cells:
         table = dataclasses.replace(table, cells=cells.to_frame(), typed=None)
@@ -145,7 +145,9 @@ def _metres(draft: Draft, cells: pd.Series) -> Floats:
     return read_numbers(table, header, "m", unit=unit, most=1e8).values
 
 
-def _angles(draft: Draft, north: pd.Series, east: pd.Series, packed: bool) -> tuple[Floats, Floats]:
+def _angles(
+    draft: TableImport, north: pd.Series, east: pd.Series, packed: bool
+) -> tuple[Floats, Floats]:
     both = pd.concat([north, east])
     seconds = packed or bool(
         both.str.fullmatch(r"[NSEW] ?\d{6,7}[.,\d]*|\d{6,7}[.,\d]* ?[NSEW]").any()
@@ -180,7 +182,7 @@ def _angles(draft: Draft, north: pd.Series, east: pd.Series, packed: bool) -> tu
     return np.where(crossed, x, y), np.where(crossed, y, x)
 
 
-def _o_is_west(draft: Draft, letters: set[str]) -> bool:
+def _o_is_west(draft: TableImport, letters: set[str]) -> bool:
     if draft.reading.letter_o:
         return draft.reading.letter_o == "west"
     if ("E" in letters) != ("W" in letters):

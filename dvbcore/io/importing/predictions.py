@@ -6,7 +6,7 @@ import pandas as pd
 from dvbcore.arrays import Floats, Ints
 from dvbcore.errors import InputError, some_of
 from dvbcore.io.formats.field_table import matching_headers, wide_values
-from dvbcore.io.importing.draft import Draft, Source, open_table
+from dvbcore.io.importing.draft import Source, TableImport, open_table
 from dvbcore.io.importing.recipe import Reading
 from dvbcore.io.importing.vocabulary import (
     FIELD_STRENGTH,
@@ -44,7 +44,7 @@ def read_predictions(
     frequency_mhz: float,
 ) -> Fields:
     """Stations and testpoints are matched by id, or else by name. An absent pair has no signal."""
-    draft = Draft(table, "predictions", reading)
+    draft = TableImport(table, "predictions", reading)
     cells, first = draft.table.cells, table.headers[0]
     station_labels, testpoint_labels = (_labels(x, table.headers) for x in (stations, testpoints))
     testpoints_across = set(testpoint_labels) <= set(table.headers)
@@ -92,7 +92,7 @@ def _labels(things: pd.DataFrame, written: list[str]) -> list[str]:
     return names if by_name else ids
 
 
-def _kind(draft: Draft, header: str) -> str:
+def _kind(draft: TableImport, header: str) -> str:
     if draft.reading.values:
         return draft.reading.values
     if draft.table.name.casefold() == "field_strength.csv":
@@ -105,7 +105,7 @@ def _kind(draft: Draft, header: str) -> str:
     raise Question(f"{draft.table.name}: what do its numbers give?", "values", KINDS)
 
 
-def _matched(draft: Draft, field: str, things: pd.DataFrame) -> Ints:
+def _matched(draft: TableImport, field: str, things: pd.DataFrame) -> Ints:
     """For each row, the position of the station or testpoint that it names, or -1."""
     header = draft.header(field)
     codes, written = pd.factorize(draft.table.cells[header])
@@ -122,7 +122,7 @@ def _matched(draft: Draft, field: str, things: pd.DataFrame) -> Ints:
 
 
 def _long_values(
-    draft: Draft, kind: str, rows: tuple[Ints, Ints], shape: tuple[int, int]
+    draft: TableImport, kind: str, rows: tuple[Ints, Ints], shape: tuple[int, int]
 ) -> Floats:
     unit, most = _scale(kind)
     known = (rows[0] >= 0) & (rows[1] >= 0)

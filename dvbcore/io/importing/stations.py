@@ -9,7 +9,7 @@ from dvbcore import capacity
 from dvbcore.arrays import Floats
 from dvbcore.errors import InputError, some_of
 from dvbcore.io.importing.azimuths import azimuth_columns
-from dvbcore.io.importing.draft import Draft
+from dvbcore.io.importing.draft import TableImport
 from dvbcore.io.importing.erp import read_erp
 from dvbcore.io.importing.patterns import Patterns, read_patterns
 from dvbcore.io.importing.positions import read_positions
@@ -36,7 +36,7 @@ class StationList:
 
 def read_stations(table: Table, reading: Reading) -> StationList:
     """Raises `Question` wherever the table is unclear and `reading` does not settle it."""
-    draft = Draft(table, "stations", reading)
+    draft = TableImport(table, "stations", reading)
     try:
         capacity.STATIONS.check(len(draft.kept))
     except InputError as error:
@@ -65,7 +65,7 @@ def read_stations(table: Table, reading: Reading) -> StationList:
 def sites_so_far(table: Table, reading: Reading) -> pd.DataFrame:
     """Positions alone, for a map while something else is unclear; empty if they are unclear too."""
     try:
-        draft = Draft(table, "stations", reading)
+        draft = TableImport(table, "stations", reading)
         lat, lon = read_positions(draft)
     except InputError:
         return pd.DataFrame()
@@ -74,7 +74,7 @@ def sites_so_far(table: Table, reading: Reading) -> pd.DataFrame:
     return sites.dropna().head(capacity.STATIONS.most)
 
 
-def _greatest_erp(draft: Draft, patterns: Patterns | None) -> Floats:
+def _greatest_erp(draft: TableImport, patterns: Patterns | None) -> Floats:
     peak_kw = patterns.peak_kw if patterns else None
     if peak_kw is not None and "max_erp_kw" not in draft.columns:
         return peak_kw
@@ -87,7 +87,7 @@ def _greatest_erp(draft: Draft, patterns: Patterns | None) -> Floats:
     return read_erp(draft, header, usual_unit="kW" if is_kw else None)
 
 
-def _todays_erp(draft: Draft) -> Floats:
+def _todays_erp(draft: TableImport) -> Floats:
     if "erp_kw" not in draft.columns:
         return np.full(len(draft.kept), np.nan)
     beside = unit_in_header(draft.columns.get("max_erp_kw", ""), "kW")
@@ -95,7 +95,7 @@ def _todays_erp(draft: Draft) -> Floats:
 
 
 def _today(
-    draft: Draft, stations: pd.DataFrame, today_kw: Floats, values: dict[str, Floats]
+    draft: TableImport, stations: pd.DataFrame, today_kw: Floats, values: dict[str, Floats]
 ) -> Plan | None:
     given = np.isfinite(today_kw)
     if not (draft.kept & (given | (np.nan_to_num(values["delay_us"]) != 0))).any():
@@ -110,7 +110,7 @@ def _today(
     return Plan(tuple(stations["id"]), erp_kw, stations["delay_us"].to_numpy())
 
 
-def _note_frequencies(draft: Draft) -> None:
+def _note_frequencies(draft: TableImport) -> None:
     if header := draft.columns.get("frequency_mhz"):
         cells = draft.table.cells[header][draft.kept]
         listed = list(cells[cells != ""].unique())

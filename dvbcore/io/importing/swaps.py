@@ -8,7 +8,7 @@ from scipy.spatial import KDTree
 from dvbcore.arrays import Bools, Floats
 from dvbcore.geography.sphere import unit_vectors
 from dvbcore.geography.towns import world_towns
-from dvbcore.io.importing.draft import Draft
+from dvbcore.io.importing.draft import TableImport
 from dvbcore.io.tables.questions import Question
 from dvbcore.model.geometry import EARTH_RADIUS_KM
 
@@ -20,7 +20,7 @@ _MUCH_NEARER = 4
 _SAMPLE = 200
 
 
-def unswapped(draft: Draft, given: Places, other: Places) -> Places:
+def unswapped(draft: TableImport, given: Places, other: Places) -> Places:
     """`given`, with `other` (its coordinates exchanged) in those rows where the user agrees."""
     answer = draft.reading.swap
     readable = draft.kept & (np.isfinite(given[0]) | np.isfinite(other[0]))
@@ -49,7 +49,7 @@ def unswapped(draft: Draft, given: Places, other: Places) -> Places:
     return given
 
 
-def note_outliers(draft: Draft, places: Places) -> None:
+def note_outliers(draft: TableImport, places: Places) -> None:
     """A lost minus sign, or 0, 0 for a position that is not known, lands far from the rest."""
     points = unit_vectors(*places)
     placed = draft.kept & np.isfinite(places[0])

@@ -10,11 +10,11 @@ from dvbcore.model.instance import Instance
 from dvbcore.model.options import DelayRange, Limits, SolveOptions
 from dvbcore.optimise.build_problem import build_problem
 
-Rule = Literal["Free", "Keep on", "Keep off", "Lock"]
-RULES: tuple[Rule, ...] = get_args(Rule)
+StationLimit = Literal["Free", "Keep on", "Keep off", "Lock"]
+STATION_LIMITS: tuple[StationLimit, ...] = get_args(StationLimit)
 
 
-def rule_of(limits: Limits, station_id: str) -> Rule:
+def limit_of(limits: Limits, station_id: str) -> StationLimit:
     if station_id in limits.locked_kw:
         return "Lock"
     if station_id in limits.keep_off:
@@ -26,7 +26,7 @@ def held_stations(limits: Limits) -> list[str]:
     return list(dict.fromkeys([*limits.locked_kw, *limits.keep_on, *limits.keep_off]))
 
 
-def with_rule(limits: Limits, station_id: str, rule: Rule, erp_kw: float = 0.0) -> Limits:
+def with_limit(limits: Limits, station_id: str, rule: StationLimit, erp_kw: float = 0.0) -> Limits:
     """The limits with one rule in place of any that the station had. `erp_kw` is for a lock."""
     locked = {name: kw for name, kw in limits.locked_kw.items() if name != station_id}
     on, off = ([s for s in held if s != station_id] for held in (limits.keep_on, limits.keep_off))
@@ -37,7 +37,7 @@ def with_rule(limits: Limits, station_id: str, rule: Rule, erp_kw: float = 0.0) 
     )
 
 
-def with_duty_flipped(limits: Limits, testpoint_id: str) -> Limits:
+def toggle_must_cover(limits: Limits, testpoint_id: str) -> Limits:
     """Add a testpoint to those that must be covered, or take it off if it is there."""
     others = [name for name in limits.must_cover if name != testpoint_id]
     was_listed = testpoint_id in limits.must_cover

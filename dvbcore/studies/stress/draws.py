@@ -19,7 +19,7 @@ _GOLDEN = np.uint64(0x9E3779B97F4A7C15)
 _SHIFT = np.uint64(64 - TABLE_BITS)
 
 
-class Dice(NamedTuple):
+class DrawSettings(NamedTuple):
     """The draws numbered from `first`. An empty `factors` means that they come from `bands`."""
 
     seed: int
@@ -49,7 +49,7 @@ def choose_bands(
 ) -> None:
     """Put each signal in a band, keeping every band's least and greatest count.
 
-    Each signal wishes for any band with equal chance, and the weightiest are served first: bands
+    Each signal is drawn into a band at random, and the weightiest are served first: bands
     scattered evenly over hundreds of signals would hardly ever touch the few that matter.
     Stations with no signal here come last, and take up whatever least counts are still owed.
     """
@@ -113,7 +113,7 @@ def judge_draws(
     first_testpoint: int,
     erp_kw: Floats,
     server: Ints,
-    dice: Dice,
+    draw_settings: DrawSettings,
     nominal: Profile,
     delta: float,
     work: Scratch,
@@ -124,30 +124,35 @@ def judge_draws(
     Whether a band weakens or strengthens a signal depends on the window. It is settled at the
     window of `server`, where the promise was made. The receiver may then pick any window.
     """
-    taken, band = np.zeros(len(dice.bands.least), np.int64), np.zeros(len(erp_kw), np.int64)
+    taken, band = (
+        np.zeros(len(draw_settings.bands.least), np.int64),
+        np.zeros(len(erp_kw), np.int64),
+    )
     for row in range(covered.shape[0]):
         t = first_testpoint + row
         here, useful_from, useful_to = _on_air(links, t, erp_kw, server[t])
         count, station, faded = here.start[1], here.station, here.gain
         gain = faded[:count].copy()
-        weight = np.empty(0 if len(dice.factors) else count)
+        weight = np.empty(0 if len(draw_settings.factors) else count)
         for j in range(len(weight)):
             weight[j] = (
                 -gain[j] * erp_kw[station[j]] * (1 if useful_from <= j < useful_to else delta)
             )
         by_weight = np.argsort(weight)
-        place_key = _mixed(_mixed(np.uint64(dice.seed), 0), t)
+        place_key = _mixed(_mixed(np.uint64(draw_settings.seed), 0), t)
         for draw in range(covered.shape[1]):
-            key = _mixed(place_key, dice.first + draw)
-            if len(dice.factors):
+            key = _mixed(place_key, draw_settings.first + draw)
+            if len(draw_settings.factors):
                 for j in range(count):
-                    faded[j] = gain[j] * dice.factors[_mixed(key, station[j]) >> _SHIFT]
+                    faded[j] = gain[j] * draw_settings.factors[_mixed(key, station[j]) >> _SHIFT]
             else:
-                choose_bands(key, station, by_weight, len(erp_kw), dice.bands, taken, band)
+                choose_bands(key, station, by_weight, len(erp_kw), draw_settings.bands, taken, band)
                 for j in range(count):
                     useful = useful_from <= j < useful_to
                     factor = (
-                        dice.bands.useful[band[j]] if useful else dice.bands.interfering[band[j]]
+                        draw_settings.bands.useful[band[j]]
+                        if useful
+                        else draw_settings.bands.interfering[band[j]]
                     )
                     faded[j] = gain[j] * factor
             covered[row, draw] = is_covered(here, 0, erp_kw, nominal, delta, work)

@@ -27,7 +27,7 @@ ACCEPTABLE, GOOD = 0.70, 0.95
 _LEAST_BATCH, _MOST_BATCHES = 50, 40
 
 
-class Entrant(Settings):
+class TestedPlan(Settings):
     """A plan under test. It promises coverage to those whom it covers under `promise`.
 
     `optimised` says that it was made for those bands, which makes it a robust or a nominal plan.
@@ -41,11 +41,11 @@ class Entrant(Settings):
 
 def entrants(
     instance: Instance, plans: Mapping[str, Plan], results: Mapping[str, Result] | None = None
-) -> tuple[Entrant, ...]:
+) -> tuple[TestedPlan, ...]:
     """Each plan promises its coverage under its result's bands; with no result, the network's."""
     made_for = {name: result.uncertainty for name, result in (results or {}).items()}
     return tuple(
-        Entrant(
+        TestedPlan(
             name=name,
             plan=StoredPlan.of(instance, plan),
             promise=made_for.get(name, instance.uncertainty),
@@ -56,7 +56,7 @@ def entrants(
 
 
 class StressRequest(Settings):
-    entrants: tuple[Entrant, ...] = Field(min_length=1)
+    entrants: tuple[TestedPlan, ...] = Field(min_length=1)
     fading: Fading
     draws: int = Field(default=DEFAULT_DRAWS, ge=1)
     seed: int = Field(default=0, ge=0, lt=2**63)
@@ -76,7 +76,7 @@ class StressRequest(Settings):
         return [range(self.draws)[first : first + size] for first in range(0, self.draws, size)]
 
 
-class Tally(NamedTuple):
+class DrawTotals(NamedTuple):
     """One plan over some draws: people covered and promised people lost in each draw, and the
     number of draws in which each testpoint was covered."""
 
@@ -86,12 +86,12 @@ class Tally(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Outcome:
+class PlanUnderStress:
     """One plan over all the draws so far. Estimates are in people."""
 
     instance: Instance
-    entrant: Entrant
-    tally: Tally
+    entrant: TestedPlan
+    tally: DrawTotals
 
     @property
     def name(self) -> str:
@@ -138,7 +138,7 @@ class Outcome:
         """The people whose testpoint is covered in at least this share of the draws."""
         return float(self.instance.population[self.probability >= probability].sum())
 
-    def lead_over(self, other: "Outcome") -> Estimate:
+    def lead_over(self, other: "PlanUnderStress") -> Estimate:
         """How many more people this plan covers, paired draw by draw."""
         everyone = self.instance.total_population
         return mean_of(self.tally.people - other.tally.people, -everyone, everyone)
@@ -166,7 +166,7 @@ class Stress:
 
     instance: Instance
     request: StressRequest
-    runs: Mapping[int, list[Tally]]
+    runs: Mapping[int, list[DrawTotals]]
 
     @property
     def draws(self) -> int:
@@ -177,11 +177,11 @@ class Stress:
         return self.draws == self.request.draws
 
     @cached_property
-    def outcomes(self) -> list[Outcome]:
+    def outcomes(self) -> list[PlanUnderStress]:
         """One for each plan; none before the first batch ends."""
         outcomes = []
         for k, entrant in enumerate(self.request.entrants if self.runs else ()):
             people, lost, hits = zip(*(self.runs[run][k] for run in sorted(self.runs)), strict=True)
-            tally = Tally(np.concatenate(people), np.concatenate(lost), np.sum(hits, axis=0))
-            outcomes.append(Outcome(self.instance, entrant, tally))
+            tally = DrawTotals(np.concatenate(people), np.concatenate(lost), np.sum(hits, axis=0))
+            outcomes.append(PlanUnderStress(self.instance, entrant, tally))
         return outcomes

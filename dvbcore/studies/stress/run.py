@@ -13,8 +13,8 @@ from dvbcore.model.instance import Instance
 from dvbcore.model.uncertainty import Uncertainty
 from dvbcore.studies.executors.workers import Cancelled, Running, open_workers
 from dvbcore.studies.store import StudyFolder, begin_study, open_study
-from dvbcore.studies.stress.draws import Dice, judge_draws
-from dvbcore.studies.stress.result import Entrant, Stress, StressRequest, Tally
+from dvbcore.studies.stress.draws import DrawSettings, judge_draws
+from dvbcore.studies.stress.result import DrawTotals, Stress, StressRequest, TestedPlan
 
 # Links × draws between two looks at whether the run is still wanted: about a tenth of a second.
 _BLOCK_WORK = 20_000_000
@@ -58,14 +58,18 @@ def open_stress(instance: Instance, folder: Path) -> Stress:
 
 def _run_batch(
     instance: Instance, order: tuple[StressRequest, range], cancelled: Cancelled
-) -> list[Tally]:
+) -> list[DrawTotals]:
     request, draws = order
     return [_tally(instance, request, entrant, draws, cancelled) for entrant in request.entrants]
 
 
 def _tally(
-    instance: Instance, request: StressRequest, entrant: Entrant, draws: range, cancelled: Cancelled
-) -> Tally:
+    instance: Instance,
+    request: StressRequest,
+    entrant: TestedPlan,
+    draws: range,
+    cancelled: Cancelled,
+) -> DrawTotals:
     plan, fading, people = entrant.plan.on(instance), request.fading, instance.population
     stations, testpoints = len(plan.erp_kw), len(people)
     if fading.kind == "bands":
@@ -73,20 +77,20 @@ def _tally(
         server = evaluate(instance, plan, uncertainty=fading.bands).server
     else:
         factors, server = fading.factor_table(), np.full(testpoints, -1, np.int64)
-    dice = Dice(request.seed, draws.start, factors, fading.band_table(stations))
+    draw_settings = DrawSettings(request.seed, draws.start, factors, fading.band_table(stations))
     promised = people * evaluate(instance, plan, uncertainty=entrant.promise).covered
     links, nominal = links_of(instance, plan.delay_us), profile_of(Uncertainty(), stations)
     erp_kw, work = plan.erp_kw.copy(), scratch_for(nominal)
     delta = instance.scenario.system.threshold
 
-    tally = Tally(np.zeros(len(draws)), np.zeros(len(draws)), np.zeros(testpoints, np.int64))
+    tally = DrawTotals(np.zeros(len(draws)), np.zeros(len(draws)), np.zeros(testpoints, np.int64))
     block = max(1, _BLOCK_WORK // (max(stations, 20) * len(draws)))
     for first in range(0, testpoints, block):
         if cancelled():
             break
         rows = slice(first, first + block)
         covered = np.empty((len(people[rows]), len(draws)), np.bool_)
-        judge_draws(links, first, erp_kw, server, dice, nominal, delta, work, covered)
+        judge_draws(links, first, erp_kw, server, draw_settings, nominal, delta, work, covered)
         tally.people[:] += (people[rows, None] * covered).sum(axis=0)
         tally.lost[:] += (promised[rows, None] * ~covered).sum(axis=0)
         tally.hits[rows] = covered.sum(axis=1)
@@ -95,13 +99,13 @@ def _tally(
 
 def _finished(
     kept: StudyFolder, instance: Instance, request: StressRequest
-) -> dict[int, list[Tally]]:
+) -> dict[int, list[DrawTotals]]:
     batches = request.batches
 
-    def parse(batch: int, document: dict[str, Any]) -> list[Tally]:
+    def parse(batch: int, document: dict[str, Any]) -> list[DrawTotals]:
         draws = len(batches[batch])
         return [
-            Tally(
+            DrawTotals(
                 np.asarray_chkfinite(stored["people"], float).reshape(draws),
                 np.asarray_chkfinite(stored["lost"], float).reshape(draws),
                 np.array(stored["hits"], np.int64).reshape(len(instance.testpoints)),

@@ -19,14 +19,15 @@ class BandEffects:
     """Coverage is in per cent. `examined` stands in for bands that protect against nothing.
 
     `by_gamma` has one band at the largest deviation; its last Γ is every signal, the box.
-    `luck_points` is the coverage that beneficial bands (the paper's, if these have none) add when
-    the network is cut to that many of its most powerful stations; the last is the whole plan.
+    `beneficial_gain_points` is the coverage that beneficial bands (the paper's, if these have
+    none) add when the network is cut to that many of its most powerful stations; the last is the
+    whole plan.
     `at_spread_percent` has the same counts, scaled until the worst band is the outdoor spread.
     """
 
     examined: Uncertainty
     by_gamma: dict[int, float]
-    luck_points: dict[int, float]
+    beneficial_gain_points: dict[int, float]
     largest_db: float
     at_spread_percent: float
 
@@ -41,14 +42,14 @@ def band_effects(instance: Instance, plan: Plan) -> BandEffects:
         return evaluate(instance, plan, uncertainty=uncertainty).percent
 
     gammas = [*(gamma for gamma in _GAMMAS if gamma < signals), signals]
-    adverse = _without_luck(bands)
+    adverse = _without_beneficial(bands)
     scale = OUTDOOR_SPREAD_DB / largest
     widened = [band.replace(deviation=band.deviation * scale) for band in adverse.bands]
     useful, _ = bands.factors(np.array([largest]))
     return BandEffects(
         examined=bands,
         by_gamma={g: percent(Uncertainty.gamma(g, largest, bands.unit)) for g in gammas},
-        luck_points=_luck_points(
+        beneficial_gain_points=_beneficial_gain_points(
             instance, plan, Uncertainty.paper() if adverse == bands else bands
         ),
         largest_db=float(-10 * np.log10(useful[0])) if useful[0] > 0 else np.inf,
@@ -56,11 +57,11 @@ def band_effects(instance: Instance, plan: Plan) -> BandEffects:
     )
 
 
-def _without_luck(bands: Uncertainty) -> Uncertainty:
+def _without_beneficial(bands: Uncertainty) -> Uncertainty:
     return bands.replace(bands=[band for band in bands.bands if band.deviation >= 0])
 
 
-def _luck_points(instance: Instance, plan: Plan, bands: Uncertainty) -> dict[int, float]:
+def _beneficial_gain_points(instance: Instance, plan: Plan, bands: Uncertainty) -> dict[int, float]:
     plan, stations = plan.aligned(instance), len(instance.stations)
     strongest = np.argsort(-plan.erp_kw, kind="stable")
     points = {}
@@ -76,8 +77,8 @@ def _luck_points(instance: Instance, plan: Plan, bands: Uncertainty) -> dict[int
                 instance.field_dbuvm[:, kept],
             )
         part = Plan(network.station_ids, plan.erp_kw[kept], plan.delay_us[kept])
-        lucky, unlucky = (
-            evaluate(network, part, uncertainty=b) for b in (bands, _without_luck(bands))
+        with_beneficial, without_beneficial = (
+            evaluate(network, part, uncertainty=b) for b in (bands, _without_beneficial(bands))
         )
-        points[size] = lucky.percent - unlucky.percent
+        points[size] = with_beneficial.percent - without_beneficial.percent
     return points
