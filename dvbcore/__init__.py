@@ -12,6 +12,8 @@ from dvbcore.version import __version__ as __version__
 _HOMES = {
     "errors": ["InputError"],
     "model.instance": ["Instance"],
+    "model.scenario": ["PowerGrid", "Scenario", "System"],
+    "model.reception": ["Reception"],
     "model.plan": ["Plan"],
     "model.uncertainty": ["Band", "Uncertainty"],
     "model.options": [

@@ -20,6 +20,7 @@ def checked_table(table: pd.DataFrame, columns: Sequence[Column], what: str) -> 
     if table.empty:
         raise InputError(f"{what}: there are no rows. Add at least one.")
     given = table.reset_index(drop=True)
+    columns = [column for column in columns if column.name in given or not column.only_if_given]
     names = [column.name for column in columns]
     typed = given.reindex(columns=[*names, *(name for name in given if name not in names)])
     for column in columns:
@@ -56,10 +57,12 @@ def _number_problems(table: pd.DataFrame, numbers: pd.Series, column: Column) ->
         )
 
 
-def check_field(field: Floats, stations: pd.DataFrame, testpoints: pd.DataFrame) -> None:
+def check_field(
+    field: Floats, stations: pd.DataFrame, testpoints: pd.DataFrame, what: str = "field strength"
+) -> None:
     if field.shape != (len(testpoints), len(stations)):
         raise InputError(
-            f"field strength: the table is {' × '.join(map(str, field.shape))}. Give a row for "
+            f"{what}: the table is {' × '.join(map(str, field.shape))}. Give a row for "
             f"each of {len(testpoints)} testpoints and a column for each of "
             f"{len(stations)} stations."
         )
@@ -68,7 +71,7 @@ def check_field(field: Floats, stations: pd.DataFrame, testpoints: pd.DataFrame)
     if wrong.any():
         t, s = np.unravel_index(wrong.argmax(), wrong.shape)
         raise InputError(
-            f"field strength: station {stations['id'].iloc[s]!r} at testpoint "
+            f"{what}: station {stations['id'].iloc[s]!r} at testpoint "
             f"{testpoints['id'].iloc[t]!r} is {field[t, s]:g}. Give dBµV/m at 1 kW, from "
             f"{least:g} to {most:g}, or leave it empty for no signal."
         )

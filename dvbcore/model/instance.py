@@ -14,7 +14,8 @@ from dvbcore import capacity
 from dvbcore.arrays import Floats
 from dvbcore.errors import InputError
 from dvbcore.model.checks import check_field, checked_table
-from dvbcore.model.columns import STATION_COLUMNS, TESTPOINT_COLUMNS
+from dvbcore.model.columns import STATION_COLUMNS, TESTPOINT_COLUMNS, text_column
+from dvbcore.model.reception import reception_problems
 from dvbcore.model.scenario import Scenario
 from dvbcore.model.uncertainty import Uncertainty
 
@@ -23,13 +24,15 @@ from dvbcore.model.uncertainty import Uncertainty
 class Instance:
     """Checked when made, and never changed: use `replace` for a changed copy.
 
-    `field_dbuvm` is testpoints × stations, at 1 kW ERP, with NaN for no signal.
+    `field_dbuvm` is testpoints × stations, at 1 kW ERP, with NaN for no signal. `interfering_dbuvm`
+    is the same at 1 % of time, for the broadcast rule; where it is NaN or None, it is the median.
     """
 
     scenario: Scenario
     stations: pd.DataFrame
     testpoints: pd.DataFrame
     field_dbuvm: Floats
+    interfering_dbuvm: Floats | None = None
 
     def __post_init__(self) -> None:
         capacity.check_network(len(self.stations), len(self.testpoints))
@@ -43,21 +46,32 @@ class Instance:
             raise InputError(*problems)
         if self.total_population <= 0:
             raise InputError("testpoints: the population is 0 everywhere. Give some people.")
-        field = np.ascontiguousarray(self.field_dbuvm, dtype=float).view()
-        field.flags.writeable = False
-        check_field(field, self.stations, self.testpoints)
-        object.__setattr__(self, "field_dbuvm", field)
+        self._freeze_field("field_dbuvm", "field strength")
+        if self.interfering_dbuvm is not None:
+            self._freeze_field("interfering_dbuvm", "interfering field")
+        if self.scenario.reception and (
+            problems := list(reception_problems(self.stations, self.testpoints))
+        ):
+            raise InputError(*problems)
         self.uncertainty.worst_counts(len(self.stations))
+
+    def _freeze_field(self, name: str, what: str) -> None:
+        field = np.ascontiguousarray(getattr(self, name), dtype=float).view()
+        field.flags.writeable = False
+        check_field(field, self.stations, self.testpoints, what)
+        object.__setattr__(self, name, field)
 
     def __repr__(self) -> str:
         size = f"{len(self.stations)} stations, {len(self.testpoints)} testpoints"
         return f"Instance({self.scenario.name!r}, {size})"
 
     def replace(self, **changes: Any) -> "Instance":
-        """A checked copy with some of its four parts changed."""
+        """A checked copy with some of its parts changed."""
         changed = dataclasses.replace(self, **changes)
         if "field_dbuvm" not in changes:
             changed.__dict__["_field_digest"] = self._field_digest
+        if "interfering_dbuvm" not in changes:
+            changed.__dict__["_interfering_digest"] = self._interfering_digest
         return changed
 
     def with_uncertainty(self, uncertainty: Uncertainty) -> "Instance":
@@ -118,9 +132,43 @@ class Instance:
         )
 
     @cached_property
+    def reception_fingerprint(self) -> str:
+        """Identifies all that the signals at a rooftop aerial rest on, but for [reception]."""
+        columns = [
+            text_column(self.stations, name) for name in ("id", "channel", "sfn", "polarisation")
+        ]
+        columns.append(text_column(self.testpoints, "aim"))
+        return _digest(
+            self.signal_fingerprint,
+            self._interfering_digest,
+            json.dumps([column.tolist() for column in columns]),
+            self.max_erp_kw,
+        )
+
+    @cached_property
+    def broadcast_fingerprint(self) -> str:
+        """Identifies the network as the broadcast rule sees it; without one, the `fingerprint`."""
+        if self.scenario.reception is None:
+            return self.fingerprint
+        system = self.scenario.system
+        return _digest(
+            self.fingerprint,
+            self.reception_fingerprint,
+            self.scenario.reception.model_dump_json(),
+            json.dumps([system.frequency_mhz, system.noise_dbuvm]),
+        )
+
+    @cached_property
     def _field_digest(self) -> str:
-        blocks = np.array_split(self.field_dbuvm, 1 + self.field_dbuvm.size // 2**20)
-        return _digest(*map(_digest, blocks))
+        return _table_digest(self.field_dbuvm)
+
+    @cached_property
+    def _interfering_digest(self) -> str:
+        return "" if self.interfering_dbuvm is None else _table_digest(self.interfering_dbuvm)
+
+
+def _table_digest(field: Floats) -> str:
+    return _digest(*map(_digest, np.array_split(field, 1 + field.size // 2**20)))
 
 
 def _labels(table: pd.DataFrame, ids: Iterable[str]) -> list[str]:

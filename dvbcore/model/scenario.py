@@ -8,6 +8,7 @@ from pydantic import Field, model_validator
 from dvbcore import capacity
 from dvbcore.arrays import Floats
 from dvbcore.model.propagation import Propagation
+from dvbcore.model.reception import Reception
 from dvbcore.model.settings import Settings
 from dvbcore.model.uncertainty import Uncertainty
 
@@ -54,3 +55,14 @@ class Scenario(Settings):
     power: PowerGrid = PowerGrid()
     uncertainty: Uncertainty = Uncertainty()
     propagation: Propagation | None = None
+    reception: Reception | None = None
+
+    @model_validator(mode="after")
+    def _echoes_fit_the_symbol(self) -> Self:
+        reception = self.reception
+        if reception and reception.echo_margin_us(self.system.guard_us) > reception.symbol_us:
+            raise ValueError(
+                f"reception.equaliser_us ({reception.equaliser_us:g}) reaches further than a whole "
+                f"symbol ({reception.symbol_us:g} µs) beyond the guard interval. Give both in µs."
+            )
+        return self
