@@ -13,7 +13,7 @@ import time
 from pathlib import Path
 from typing import Any
 
-from dvbcore.workspace import queue
+from dvbcore.workspace import tickets
 from tests.browser.harness import Dashboard, Server, chromium
 from tests.runs.searches import wait_until
 
@@ -63,10 +63,10 @@ def hosted(browser: Any, folder: Path, visitors: int, rounds: int) -> None:
         for tab in tabs:
             tab.fill("Seconds for each", 600)
             tab.click("Optimise")
-        wait_until(lambda: len(queue.tickets(folder / "queue")) == visitors, "every run to queue")
+        wait_until(lambda: len(tickets.live(folder / "queue")) == visitors, "every run to queue")
         tabs[0].see("best plan so far")
         busy = page_seconds(tabs[0], rounds)
-        assert queue.tickets(folder / "queue"), "every run ended before the pages were timed"
+        assert tickets.live(folder / "queue"), "every run ended before the pages were timed"
         print(f"\n| page | median, nobody solving | median, {visitors} solving | slowest |")
         print("|---|---|---|---|")
         for title in PAGES:

@@ -7,6 +7,8 @@ import pandas as pd
 
 _BEFORE_UNIT = re.compile(r"(?<=\d) (?=%|(?:k?W|dB|dBµV|µs|s|MHz|km|m|million|points)\b)")
 
+FULL_POWER = "Every station at full power"
+
 
 def unbroken(text: str) -> str:
     """Keep each number on one line with its unit, and Γ with its value."""

@@ -9,10 +9,10 @@ import streamlit as st
 from dvbcore.coverage import evaluate
 from dvbcore.figures.charts.energy import energy_chart
 from dvbcore.jobs.energy import EnergyRequest, answer_of, curve_of
-from dvbcore.jobs.solve import Start
 from dvbcore.model.options import Limits, SolveOptions
 from dvbcore.model.result import Result
 from dvbcore.studies.energy.dimming import dimmed
+from dvbcore.workspace.comparisons import Start
 from dvbcore.workspace.run import Run
 from ui import running, state, widgets
 from ui.plan_views import plan_picker

@@ -4,8 +4,9 @@ import streamlit as st
 
 from dvbcore.coverage import evaluate
 from dvbcore.figures.charts.convergence import convergence
-from dvbcore.jobs.scoreboard import baselines, results_of, scoreboard, with_baselines
-from dvbcore.jobs.solve import comparison_of
+from dvbcore.jobs.queue import start_comparison
+from dvbcore.studies.plans.scoreboard import baselines, scoreboard, with_baselines
+from dvbcore.workspace.comparisons import comparison_of, results_of
 from dvbcore.workspace.run import Run
 from ui import plan_tools, running, state, widgets
 from ui.plan_views import plan_picker
@@ -73,7 +74,7 @@ with controls.container(border=True, gap="xsmall"):
     widgets.page_link("limits", limits_in_words(state.limits()), ":material/lock:")
     if st.button("Optimise", type="primary", icon=":material/play_arrow:", width="stretch"):
         with widgets.errors():
-            catalogue.compare(choices.title, choices.comparison())
+            start_comparison(catalogue, choices.title, choices.comparison())
             follow_newest()
 
 if shown is None:

@@ -7,7 +7,7 @@ from dvbcore.figures.maps.coverage_shadings import reason_shading
 from dvbcore.figures.maps.scene import network_scene
 from dvbcore.jobs import first_look
 from dvbcore.jobs.first_look import Findings
-from dvbcore.jobs.solve import outcomes
+from dvbcore.workspace.comparisons import entry_results
 from dvbcore.workspace.run import Run
 from ui import running, state, widgets
 from ui.map_view import show_map
@@ -72,7 +72,7 @@ def protection(found: Findings) -> None:
 
 
 def answer(run: Run | None) -> None:
-    plans = [o.result.plan for o in outcomes(run) if o.result] if run else []
+    plans = [o.result.plan for o in entry_results(run) if o.result] if run else []
     found = first_look.findings(instance, plans) if plans else None
     if found is None:
         st.markdown(
@@ -81,7 +81,7 @@ def answer(run: Run | None) -> None:
         widgets.figures(covered(FULL, full_power), Figure(OPTIMISED, "–"), Figure(COST, "–"))
     else:
         st.markdown(headline(found))
-        both_searched = run is not None and len(plans) == len(outcomes(run))
+        both_searched = run is not None and len(plans) == len(entry_results(run))
         widgets.figures(
             covered(FULL, full_power),
             covered(OPTIMISED, found.protected),

@@ -7,9 +7,10 @@ import streamlit as st
 from dvbcore.errors import InputError, some_of
 from dvbcore.io.formats.plans import plan_document, read_plan
 from dvbcore.jobs.model_file import MODEL
-from dvbcore.jobs.solve import Comparison, Entry, Start
+from dvbcore.jobs.queue import start_comparison
 from dvbcore.model.options import SolveOptions
 from dvbcore.optimise.big_m.export import why_too_large
+from dvbcore.workspace.comparisons import Comparison, Entry, Start
 from dvbcore.workspace.run import Run
 from dvbcore.workspace.store import LONGEST_NAME
 from ui import running, state, widgets
@@ -32,8 +33,10 @@ def start_proof(name: str, seconds: float) -> None:
     # The plan keeps this name, so it must not claim a proof that may not come.
     title = f"Exact, from {name}"[:LONGEST_NAME]
     start = Start.of(name, state.plans()[name])
-    state.catalogue().compare(
-        title, Comparison(entries=[Entry(name=title, options=options)], start=start)
+    start_comparison(
+        state.catalogue(),
+        title,
+        Comparison(entries=[Entry(name=title, options=options)], start=start),
     )
 
 

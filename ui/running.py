@@ -15,6 +15,7 @@ from typing import Any
 import streamlit as st
 
 from dvbcore.errors import InputError
+from dvbcore.jobs.queue import cancel_run, resume_run, start_run
 from dvbcore.workspace.run import Run, Status
 from ui import state
 from ui.widgets import errors, show_error
@@ -40,7 +41,7 @@ def start(
     """
     network = None if kind in _KINDS_WITHOUT_NETWORK else state.network()
     bring_forward(None)
-    return state.workspace().start_run(kind, title, params, network, files)
+    return start_run(state.workspace(), kind, title, params, network, files)
 
 
 def runs(kind: str) -> list[Run]:
@@ -119,7 +120,13 @@ def _progress(run: Run, status: Status) -> None:
         text = "Stopping" if run.cancel_asked else plain(status.message or "Starting")
     with st.container(horizontal=True, vertical_alignment="center"):
         st.progress(status.fraction or 0.0, text)
-        st.button("Cancel", key=f"cancel-{run.id}", on_click=run.cancel, disabled=run.cancel_asked)
+        st.button(
+            "Cancel",
+            key=f"cancel-{run.id}",
+            on_click=cancel_run,
+            args=(run,),
+            disabled=run.cancel_asked,
+        )
 
 
 def _cut_short(run: Run, status: Status) -> None:
@@ -131,7 +138,7 @@ def _cut_short(run: Run, status: Status) -> None:
             st.warning(f"This run was {status.state}. {message}", icon=":material/pause_circle:")
         if run.resumable and st.button("Resume", key=f"resume-{run.id}"):
             try:
-                state.workspace().resume(run)
+                resume_run(state.workspace(), run)
             except InputError as error:
                 show_error(error)
             else:

@@ -3,7 +3,7 @@
 import pandas as pd
 import streamlit as st
 
-from dvbcore.jobs.solve import outcomes
+from dvbcore.workspace.comparisons import entry_results
 from dvbcore.workspace.run import Run
 from ui import widgets
 from ui.words import plain
@@ -34,7 +34,7 @@ def show_scoreboard(table: pd.DataFrame) -> None:
 def show_remarks(run: Run) -> None:
     """What stopped a method, and what each one says about its result."""
     names_by_note: dict[str, list[str]] = {}
-    for outcome in outcomes(run):
+    for outcome in entry_results(run):
         if outcome.problem and outcome.problem != run.status.message:
             widgets.show_error(f"{outcome.entry.name}: {outcome.problem}")
         for note in outcome.result.notes if outcome.result else ():

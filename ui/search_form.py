@@ -5,13 +5,13 @@ from dataclasses import dataclass
 import streamlit as st
 
 from dvbcore.errors import InputError
-from dvbcore.jobs.solve import Comparison, Entry, Start, comparison_of
 from dvbcore.model.options import (
     DelayRange,
     ExactSettings,
     MatheuristicSettings,
     SolveOptions,
 )
+from dvbcore.workspace.comparisons import Comparison, Entry, Start, comparison_of
 from ui import running, state
 from ui.state import kept
 

@@ -38,12 +38,12 @@ def workspace() -> Workspace:
     if not config.hosted:
         return Workspace(config.root, config)
     secret = st.session_state.get(_SECRET) or st.query_params.get(LINK_PARAMETER)
-    if visitors.visit(config, secret) is None:
+    if visitors.open_workspace(config, secret) is None:
         if secret:
             st.toast("That link's workspace is gone or never existed. Here is a new one.")
-        secret = visitors.admit(config)
+        secret = visitors.create_workspace(config)
     st.session_state[_SECRET] = secret
-    found = visitors.visit(config, secret)
+    found = visitors.open_workspace(config, secret)
     assert found is not None
     return found
 

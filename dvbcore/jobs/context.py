@@ -6,9 +6,7 @@ A resumed run is the same job called again in the same folder, so it should skip
 """
 
 import contextlib
-import importlib
 import time
-from collections.abc import Callable
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -18,16 +16,6 @@ from dvbcore.model.instance import Instance
 from dvbcore.workspace.networks import StoredNetwork
 from dvbcore.workspace.records import StorageError, entries, write_bytes, write_json
 from dvbcore.workspace.run import INPUTS, STATUS, Run, Status
-
-JOBS = {
-    "solve": "dvbcore.jobs.solve:compare",
-    "model_file": "dvbcore.jobs.model_file:export_model",
-    "sweep": "dvbcore.jobs.studies:sweep",
-    "stress": "dvbcore.jobs.studies:stress",
-    "build": "dvbcore.jobs.build:build",
-    "least_power": "dvbcore.jobs.energy:least_power",
-    "energy_curve": "dvbcore.jobs.energy:energy_curve",
-}
 
 _REPORT_EVERY_SECONDS = 0.2
 
@@ -88,10 +76,3 @@ class JobContext:
 
     def write_bytes(self, name: str, data: bytes) -> None:
         write_bytes(self.folder / name, data)
-
-
-def job_for(kind: str) -> Callable[[JobContext], None]:
-    if kind not in JOBS:
-        raise InputError(f"There is no kind of run called {kind!r}. Update dvbplan.")
-    module, function = JOBS[kind].split(":")
-    return getattr(importlib.import_module(module), function)

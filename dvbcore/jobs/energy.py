@@ -1,4 +1,4 @@
-"""The energy questions as jobs for a worker, and what they leave in the run's folder."""
+"""The energy studies as jobs for a worker, and what they leave in the run's folder."""
 
 import contextlib
 import time
@@ -6,12 +6,12 @@ from typing import Any
 
 from dvbcore.io.formats.plans import plan_document, result_from_document
 from dvbcore.jobs.context import JobContext
-from dvbcore.jobs.solve import Start
 from dvbcore.model.options import SolveOptions
 from dvbcore.model.result import Progress, Result
 from dvbcore.model.settings import Settings
 from dvbcore.studies.energy import search as energy
 from dvbcore.studies.energy.search import LeastPower
+from dvbcore.workspace.comparisons import Start
 from dvbcore.workspace.records import Record, StorageError, read_as
 from dvbcore.workspace.run import Run
 
@@ -54,16 +54,16 @@ def _solved_points(run: Run) -> list[Result]:
 
 def least_power(context: JobContext) -> None:
     """Saves each better answer as it comes. A resumed run goes on from the best one."""
-    question, best, began = (
+    request, best, began = (
         EnergyRequest(**context.params),
         answer_of(context.run),
         time.monotonic(),
     )
-    target, options = question.target_percent, question.options.replace(threads=context.threads)
+    target, options = request.target_percent, request.options.replace(threads=context.threads)
 
     def keep(answer: LeastPower) -> None:
         nonlocal best
-        if best is None or _merit(answer) >= _merit(best):
+        if best is None or _rank(answer) >= _rank(best):
             best = answer
             facts = {"target_percent": target, "reached": answer.reached, "proved": answer.proved}
             _SavedAnswer(**facts, plan=plan_document(answer.result)).write(context.folder / _ANSWER)
@@ -82,7 +82,7 @@ def least_power(context: JobContext) -> None:
             context.instance,
             target,
             options,
-            start=best.result.plan if best else question.start.plan,
+            start=best.result.plan if best else request.start.plan,
             on_progress=on_progress,
             cancelled=context.cancelled,
         )
@@ -91,7 +91,7 @@ def least_power(context: JobContext) -> None:
 
 def energy_curve(context: JobContext) -> None:
     """Saves each point as it is solved. A resumed run solves only the rest."""
-    question, earlier = EnergyRequest(**context.params), _solved_points(context.run)
+    request, earlier = EnergyRequest(**context.params), _solved_points(context.run)
     done = sum(result.status != "cancelled" for result in earlier)
 
     def on_solved(results: list[Result]) -> None:
@@ -100,17 +100,17 @@ def energy_curve(context: JobContext) -> None:
         _SavedCurve(plans=[*map(plan_document, results)]).write(context.folder / _CURVE)
 
     def on_progress(progress: Progress) -> None:
-        point = f"Point {done + 1} of {question.points}"
-        share = min(1, progress.best.seconds / question.options.seconds) if progress.best else 0
+        point = f"Point {done + 1} of {request.points}"
+        share = min(1, progress.best.seconds / request.options.seconds) if progress.best else 0
         context.report(
-            point if progress.best else progress.message, (done + share) / question.points
+            point if progress.best else progress.message, (done + share) / request.points
         )
 
     energy.energy_curve(
         context.instance,
-        question.options.replace(threads=context.threads),
-        points=question.points,
-        start=question.start.plan,
+        request.options.replace(threads=context.threads),
+        points=request.points,
+        start=request.start.plan,
         solved=earlier,
         on_solved=on_solved,
         on_progress=on_progress,
@@ -118,7 +118,7 @@ def energy_curve(context: JobContext) -> None:
     )
 
 
-def _merit(answer: LeastPower) -> tuple[bool, bool, float]:
+def _rank(answer: LeastPower) -> tuple[bool, bool, float]:
     result = answer.result
     nearness = -result.plan.total_erp_kw if answer.reached else result.coverage_percent
     return answer.reached, not result.unmet, nearness

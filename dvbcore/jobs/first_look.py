@@ -4,13 +4,14 @@ from dataclasses import dataclass
 
 from dvbcore.compiled import runs_from_cache
 from dvbcore.coverage import Coverage, evaluate
-from dvbcore.jobs.solve import Comparison, Entry, comparison_of
+from dvbcore.jobs.queue import start_comparison
 from dvbcore.model.instance import Instance
 from dvbcore.model.options import SolveOptions
 from dvbcore.model.plan import Plan
 from dvbcore.model.uncertainty import Uncertainty
 from dvbcore.optimise.solve import solve, warmed_up
 from dvbcore.workspace.catalogue import Catalogue
+from dvbcore.workspace.comparisons import Comparison, Entry, comparison_of
 from dvbcore.workspace.run import Run
 
 _TITLE = "First look"
@@ -55,8 +56,8 @@ def start(catalogue: Catalogue) -> Run:
     comparison = Comparison(entries=entries, first_look=True)
     if instance.field_dbuvm.size <= _MOST_LINKS_AT_ONCE and load_kernels():
         results = [solve(instance, entry.options) for entry in entries]
-        return catalogue.keep(_TITLE, comparison, results)
-    return catalogue.compare(_TITLE, comparison)
+        return catalogue.save_comparison(_TITLE, comparison, results)
+    return start_comparison(catalogue, _TITLE, comparison)
 
 
 def load_kernels() -> bool:

@@ -8,12 +8,13 @@ import traceback
 from pathlib import Path
 
 from dvbcore.errors import InputError
-from dvbcore.jobs.context import JobContext, job_for
-from dvbcore.jobs.worker import LOG, UNSAVED_MARK
-from dvbcore.workspace import queue
+from dvbcore.jobs.context import JobContext
+from dvbcore.jobs.kinds import job_for
+from dvbcore.workspace import tickets
 from dvbcore.workspace.config import ServerConfig
 from dvbcore.workspace.records import StorageError, bytes_in
 from dvbcore.workspace.run import STATUS, Run, Status
+from dvbcore.workspace.tickets import LOG, UNSAVED_MARK
 
 _GRACE_SECONDS = 5.0
 _WATCH_EVERY_SECONDS = 0.5
@@ -21,7 +22,7 @@ _WATCH_EVERY_SECONDS = 0.5
 _CAP_ALLOWANCE = 1.15
 
 
-def carry_out(folder: Path, config: ServerConfig) -> None:
+def run_job(folder: Path, config: ServerConfig) -> None:
     run = Run(folder, config)
     try:
         context = JobContext(run)
@@ -40,7 +41,7 @@ def carry_out(folder: Path, config: ServerConfig) -> None:
         ending = Status(state="failed", message=message)
     _record(run, ending)
     # A clean exit lets pools tidy up, but a thread that the job left must not hold the cores.
-    timer = threading.Timer(_GRACE_SECONDS, queue.kill_with_children, [os.getpid()])
+    timer = threading.Timer(_GRACE_SECONDS, tickets.kill_with_children, [os.getpid()])
     timer.daemon = True
     timer.start()
 
@@ -58,7 +59,7 @@ def _watch(run: Run, context: JobContext) -> None:
         if run.active:
             _record(run, _stopped(context))
     finally:
-        queue.kill_with_children(os.getpid())
+        tickets.kill_with_children(os.getpid())
 
 
 def _stopped(context: JobContext) -> Status:

@@ -9,16 +9,22 @@ from typing import Any
 
 from dvbcore.errors import InputError
 from dvbcore.io.formats.plans import plan_document, read_plan, result_from_document
-from dvbcore.jobs.solve import Comparison, EntryResult, comparison_of, outcomes, result_file
 from dvbcore.model.plan import Plan
 from dvbcore.model.result import Result
+from dvbcore.wording import FULL_POWER as FULL_POWER
+from dvbcore.workspace.comparisons import (
+    Comparison,
+    EntryResult,
+    comparison_of,
+    entry_results,
+    result_file,
+)
 from dvbcore.workspace.networks import StoredNetwork
 from dvbcore.workspace.records import saving
 from dvbcore.workspace.run import REQUEST, Run
 from dvbcore.workspace.store import SavedPlan, checked_name, unused_name
 from dvbcore.workspace.workspace import Workspace
 
-FULL_POWER = "Every station at full power"
 TODAY = "Today"
 
 
@@ -50,7 +56,7 @@ class Catalogue:
 
         for name, saved in self.workspace.saved_plans(self.network).items().items():
             with contextlib.suppress(InputError):
-                add(name, *_opened(json.dumps(saved.plan), name), None)
+                add(name, *_parsed_plan(json.dumps(saved.plan), name), None)
         for run, run_outcomes in self.comparisons():
             for outcome in run_outcomes:
                 if (result := outcome.result) and not (result.status == "running" and run.active):
@@ -62,26 +68,17 @@ class Catalogue:
         found = []
         for run in self.workspace.runs("solve", self.network):
             with contextlib.suppress(InputError):
-                found.append((run, outcomes(run)))
+                found.append((run, entry_results(run)))
         return found
 
-    def compare(self, title: str, comparison: Comparison) -> Run:
-        """Queue a comparison. Its plans get names that no other plan of this network has."""
-        seconds = sum(entry.options.seconds for entry in comparison.entries)
-        if seconds > (most := self.workspace.config.most_run_seconds):
-            raise InputError(
-                f"Those searches would take {seconds:g} s in all, and this server allows "
-                f"{most:g} s for one run. Give each less time, or run fewer."
-            )
-        return self.workspace.start_run("solve", title, self._params(comparison), self.network)
-
-    def keep(self, title: str, comparison: Comparison, results: Sequence[Result]) -> Run:
+    def save_comparison(self, title: str, comparison: Comparison, results: Sequence[Result]) -> Run:
         """Store a comparison that was solved without a worker: one result for each entry."""
         files = {result_file(n): plan_document(result) for n, result in enumerate(results, 1)}
-        params = self._params(comparison)
-        return self.workspace.keep_run("solve", title, params, self.network, files)
+        params = self.run_params(comparison)
+        return self.workspace.add_finished_run("solve", title, params, self.network, files)
 
-    def _params(self, comparison: Comparison) -> dict[str, Any]:
+    def run_params(self, comparison: Comparison) -> dict[str, Any]:
+        """The comparison as a run stores it, with names that no plan of this network has."""
         taken = set(self.plans())
         taken.update(outcome.entry.name for _, found in self.comparisons() for outcome in found)
         entries = [e.replace(name=unused_name(e.name, taken)) for e in comparison.entries]
@@ -92,7 +89,7 @@ class Catalogue:
         if (chosen := self.network.record.plan) in plans:
             return str(chosen)
         searched = [
-            ((not comparison_of(item.run).first_look, item.run.id), _merit(item.result), name)
+            ((not comparison_of(item.run).first_look, item.run.id), _rank(item.result), name)
             for name, item in plans.items()
             if item.run and item.result
         ]
@@ -134,13 +131,15 @@ class Catalogue:
             return
         with saving():
             (listed.run.folder / result_file(_number_in(listed.run, listed))).unlink()
-        if not listed.run.active and not any(outcome.result for outcome in outcomes(listed.run)):
+        if not listed.run.active and not any(
+            outcome.result for outcome in entry_results(listed.run)
+        ):
             listed.run.delete()
 
 
 # A page lists the plans several times over, and parsing costs far more than writing the key.
 @lru_cache(maxsize=256)
-def _opened(text: str, name: str) -> tuple[Plan, Result | None]:
+def _parsed_plan(text: str, name: str) -> tuple[Plan, Result | None]:
     try:
         result = result_from_document(json.loads(text))
     except InputError:
@@ -148,10 +147,10 @@ def _opened(text: str, name: str) -> tuple[Plan, Result | None]:
     return result.plan, result
 
 
-def _merit(result: Result) -> tuple[bool, bool, float, float]:
+def _rank(result: Result) -> tuple[bool, bool, float, float]:
     robust = not result.options.nominal
     return robust, not result.unmet, result.coverage_percent, -result.plan.total_erp_kw
 
 
 def _number_in(run: Run, listed: ListedPlan) -> int:
-    return 1 + [outcome.result for outcome in outcomes(run)].index(listed.result)
+    return 1 + [outcome.result for outcome in entry_results(run)].index(listed.result)

@@ -10,11 +10,11 @@ from typing import Any, Literal
 from pydantic import Field
 
 from dvbcore.errors import InputError
-from dvbcore.jobs.worker import CANCEL_MARK, UNSAVED_MARK
 from dvbcore.model.uncertainty import Uncertainty
-from dvbcore.workspace import queue
+from dvbcore.workspace import tickets
 from dvbcore.workspace.config import ServerConfig
 from dvbcore.workspace.records import Record, reading, saving
+from dvbcore.workspace.tickets import CANCEL_MARK, UNSAVED_MARK
 
 REQUEST, STATUS, INPUTS = "request.json", "status.json", "inputs"
 
@@ -76,7 +76,7 @@ class Run:
     def status(self) -> Status:
         """The true status: a run counts as going only while its process lives."""
         # Asked first, because a worker writes its last status and only then ends.
-        ahead = queue.position(self.config.queue_folder, self.folder)
+        ahead = tickets.position(self.config.queue_folder, self.folder)
         try:
             written = Status.read(self.folder / STATUS)
         except InputError as error:
@@ -122,19 +122,7 @@ class Run:
     def rename(self, title: str) -> None:
         self.request.replace(title=title).write(self.folder / REQUEST)
 
-    def cancel(self) -> None:
-        """Ask the job to stop and keep what it has. If even that cannot be written, end it."""
-        try:
-            (self.folder / CANCEL_MARK).touch()
-        except OSError:
-            self._kill()
-
     def delete(self) -> None:
-        self._kill()
+        tickets.revoke(self.config.queue_folder, self.folder)
         with saving(), contextlib.suppress(FileNotFoundError):
             shutil.rmtree(self.folder)
-
-    def _kill(self) -> None:
-        for ticket in queue.tickets(self.config.queue_folder):
-            if ticket.run_folder == self.folder:
-                queue.kill_with_children(ticket.pid)

@@ -13,16 +13,16 @@ from typing import TypeVar
 from dvbcore.errors import InputError
 from dvbcore.io.archives import Archive
 from dvbcore.io.atomic import replacing
-from dvbcore.jobs.worker import LOG
 from dvbcore.workspace.networks import StoredNetwork
 from dvbcore.workspace.records import new_id, saving
 from dvbcore.workspace.run import INPUTS, REQUEST, Run
 from dvbcore.workspace.store import Named, Store, unused_name
+from dvbcore.workspace.tickets import LOG
 from dvbcore.workspace.workspace import DRIVE_TEST, MARKER, Workspace, WorkspaceRecord
 
 _ID, _NAME = "[0-9a-f]{1,64}", r"\w[\w.=,+-]{0,99}"
 # All that a workspace is made of. Logs and the files that a build was given stay behind.
-_TRAVELS = re.compile(
+_EXPORTED = re.compile(
     rf"networks/{_ID}/(network\.json|tables\.json|field\.npy)"
     rf"|{re.escape(DRIVE_TEST)}"
     rf"|(bands|plans/{_ID})/{_ID}\.json"
@@ -53,7 +53,7 @@ def export_workspace(workspace: Workspace) -> bytes:
         for part in (DRIVE_TEST, "networks/**/*", "bands/*", "plans/**/*", "runs/**/*"):
             for path in sorted(workspace.folder.glob(part)):
                 name = path.relative_to(workspace.folder).as_posix()
-                if path.is_file() and _TRAVELS.fullmatch(name):
+                if path.is_file() and _EXPORTED.fullmatch(name):
                     # Read in one go, because a worker may replace the file at any moment.
                     archive.writestr(name, path.read_bytes())
     return packed.getvalue()
@@ -88,7 +88,7 @@ def _unpack(archive: Archive, workspace: Workspace, folder: Path) -> None:
     except (ValueError, TypeError, LookupError, RecursionError):
         raise InputError(f"{archive.name}: {MARKER} is damaged. Export it again.") from None
     for member in archive.members:
-        if member.startswith(top) and _TRAVELS.fullmatch(inner := member.removeprefix(top)):
+        if member.startswith(top) and _EXPORTED.fullmatch(inner := member.removeprefix(top)):
             with archive.open(member) as source, saving(), replacing(folder / inner) as target:
                 shutil.copyfileobj(source, target)
 
@@ -103,10 +103,10 @@ def _merge(staged: Workspace, workspace: Workspace) -> Imported:
             continue
         ours = StoredNetwork(workspace.folder / "networks" / network.id)
         imported.added["network"] += _move(network.folder, ours.folder)
-        imported.added["plan"] += _merge_shelf(
+        imported.added["plan"] += _merge_store(
             staged.saved_plans(network), workspace.saved_plans(ours)
         )
-    imported.added["band setting"] += _merge_shelf(staged.bands, workspace.bands)
+    imported.added["band setting"] += _merge_store(staged.bands, workspace.bands)
     if (drive_test := staged.folder / DRIVE_TEST).exists():
         imported.added["drive test"] += _move(drive_test, workspace.folder / DRIVE_TEST)
     known = {None, *(network.id for network in workspace.networks())}
@@ -116,7 +116,7 @@ def _merge(staged: Workspace, workspace: Workspace) -> Imported:
     return imported
 
 
-def _merge_shelf(theirs: Store[Item], ours: Store[Item]) -> int:
+def _merge_store(theirs: Store[Item], ours: Store[Item]) -> int:
     added, have = 0, ours.items()
     for name, item in theirs.items().items():
         if not any(item.replace(name=own.name) == own for own in have.values()):

@@ -22,7 +22,7 @@ _SECONDS_PER_DAY = 86_400
 _UNUSED_SECONDS = 3_600
 
 
-def visit(config: ServerConfig, secret: str | None) -> Workspace | None:
+def open_workspace(config: ServerConfig, secret: str | None) -> Workspace | None:
     """The workspace that this server gave the secret for, if it is still there."""
     if not secret or not (folder := _folder(config, secret)).is_dir():
         return None
@@ -31,7 +31,7 @@ def visit(config: ServerConfig, secret: str | None) -> Workspace | None:
     return Workspace(folder, config)
 
 
-def admit(config: ServerConfig) -> str:
+def create_workspace(config: ServerConfig) -> str:
     """Make a workspace and return its secret. A visitor cannot choose one, so none is weak."""
     clear_old(config)
     if _is_full(config):

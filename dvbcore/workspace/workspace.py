@@ -9,9 +9,8 @@ from pathlib import Path
 from typing import Any
 
 from dvbcore.errors import InputError
-from dvbcore.jobs import worker
 from dvbcore.model.instance import Instance
-from dvbcore.workspace import queue
+from dvbcore.workspace import tickets
 from dvbcore.workspace.config import ServerConfig
 from dvbcore.workspace.networks import StoredNetwork
 from dvbcore.workspace.records import (
@@ -112,10 +111,10 @@ class Workspace:
         ]
 
     def active_runs(self) -> list[Run]:
-        queued = {ticket.run_folder for ticket in queue.tickets(self.config.queue_folder)}
+        queued = {ticket.run_folder for ticket in tickets.live(self.config.queue_folder)}
         return [run for run in self.runs() if run.folder in queued and run.active]
 
-    def start_run(
+    def add_run(
         self,
         kind: str,
         title: str,
@@ -123,20 +122,18 @@ class Workspace:
         network: StoredNetwork | None = None,
         files: Mapping[str, bytes] | None = None,
     ) -> Run:
-        """Queue a job, in a process of its own. It sees the bands that are now in force."""
+        """Store the request for a job, with the bands that are now in force. Nothing is started."""
         files = files or {}
-        self._check_may_start(sum(map(len, files.values())))
+        self.check_room(sum(map(len, files.values())))
         run = Run(self.folder / "runs" / new_id(), self.config)
         with new_folder(run.folder) as draft:
             _request(kind, title, params, network).write(draft / REQUEST)
             Status(state="queued").write(draft / STATUS)
             for name, data in files.items():
                 write_bytes(draft / INPUTS / _plain_file_name(name), data)
-        with saving():
-            worker.launch(run.folder, self.config)
         return run
 
-    def keep_run(
+    def add_finished_run(
         self,
         kind: str,
         title: str,
@@ -153,14 +150,6 @@ class Workspace:
             for name, document in documents.items():
                 write_json(draft / name, document)
         return run
-
-    def resume(self, run: Run) -> None:
-        """Queue a run again, in its own folder, if it was cut short."""
-        if run.resumable:
-            self._check_may_start(0)
-            Status(state="queued").write(run.folder / STATUS)
-            with saving():
-                worker.launch(run.folder, self.config)
 
     def damage(self) -> list[Damage]:
         found = [
@@ -182,14 +171,6 @@ class Workspace:
             raise StorageError(
                 f"That would take this workspace over its {most / 1e6:,.0f} MB. "
                 "Delete something on the Workspace page."
-            )
-
-    def _check_may_start(self, input_bytes: int) -> None:
-        self.check_room(input_bytes)
-        if len(self.active_runs()) >= self.config.most_active_runs:
-            raise InputError(
-                f"This server takes {self.config.most_active_runs:g} runs at a time from each "
-                "visitor. Wait for one to end, or cancel one."
             )
 
     def _all_networks(self) -> list[StoredNetwork]:

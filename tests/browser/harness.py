@@ -21,7 +21,7 @@ from urllib.parse import urlsplit
 
 from playwright.sync_api import expect, sync_playwright
 
-from dvbcore.workspace import queue
+from dvbcore.workspace import tickets
 from tests.runs.searches import PATIENCE_SECONDS, wait_until
 
 ROOT = Path(__file__).resolve().parents[2]
@@ -105,8 +105,8 @@ class Server:
 
     def __exit__(self, *_):
         self.stop()
-        for ticket in queue.tickets(self.workspace / "queue"):
-            queue.kill_with_children(ticket.pid)
+        for ticket in tickets.live(self.workspace / "queue"):
+            tickets.kill_with_children(ticket.pid)
         self._log.close()
 
     def start(self):

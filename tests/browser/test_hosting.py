@@ -17,9 +17,9 @@ def secret_of(dashboard):
 
 def admitted(config, name):
     """Everyone's network differs in name alone, so a cache that they shared would show."""
-    secret, instance = visitors.admit(config), hard_instance()
+    secret, instance = visitors.create_workspace(config), hard_instance()
     named = instance.replace(scenario=instance.scenario.replace(name=name))
-    visitors.visit(config, secret).add_network(named)
+    visitors.open_workspace(config, secret).add_network(named)
     return secret
 
 

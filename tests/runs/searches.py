@@ -4,10 +4,10 @@ import time
 
 import psutil
 
-from dvbcore.jobs.solve import Comparison, Entry, outcomes
 from dvbcore.model.options import SolveOptions
 from dvbcore.model.uncertainty import Uncertainty
-from dvbcore.workspace import queue
+from dvbcore.workspace import tickets
+from dvbcore.workspace.comparisons import Comparison, Entry, entry_results
 from tests.builders import random_instance
 
 PATIENCE_SECONDS = 180
@@ -40,14 +40,14 @@ def improved_result(run):
 
     def improved():
         assert run.active, run.status
-        result = outcomes(run)[-1].result
+        result = entry_results(run)[-1].result
         return result if result and result.coverage_percent > result.trace[0][1] else None
 
     return wait_until(improved, "a better plan")
 
 
 def worker_of(run):
-    (pid,) = (t.pid for t in queue.tickets(run.config.queue_folder) if t.run_folder == run.folder)
+    (pid,) = (t.pid for t in tickets.live(run.config.queue_folder) if t.run_folder == run.folder)
     return psutil.Process(pid)
 
 

@@ -2,10 +2,11 @@ import pytest
 
 from dvbcore.coverage import evaluate
 from dvbcore.jobs import first_look
-from dvbcore.jobs.scoreboard import results_of
+from dvbcore.jobs.queue import start_comparison
 from dvbcore.model.options import Limits, SolveOptions
 from dvbcore.model.uncertainty import Uncertainty
 from dvbcore.optimise.solve import warmed_up
+from dvbcore.workspace.comparisons import results_of
 from tests.builders import every_plan, random_instance
 from tests.runs.searches import comparison, ending
 
@@ -35,7 +36,7 @@ def test_a_first_look_is_not_shown_for_other_bands_or_limits(catalogue, change):
 
 def test_a_small_network_is_answered_past_the_queue_as_a_worker_would(catalogue, monkeypatch):
     warmed_up(SolveOptions())
-    blocking = catalogue.compare("Long", comparison(Long=600))
+    blocking = start_comparison(catalogue, "Long", comparison(Long=600))
     at_once = first_look.start(catalogue)
     assert at_once.status.state == "finished"
 

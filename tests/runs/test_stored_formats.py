@@ -6,13 +6,13 @@ import pytest
 
 from dvbcore.coverage import evaluate
 from dvbcore.jobs.energy import answer_of, curve_of
-from dvbcore.jobs.solve import comparison_of, outcomes
 from dvbcore.jobs.studies import study_folder
 from dvbcore.model.options import Limits
 from dvbcore.model.uncertainty import Uncertainty
 from dvbcore.studies.stress.run import open_stress
 from dvbcore.studies.sweep.run import open_sweep
 from dvbcore.workspace.catalogue import FULL_POWER, Catalogue
+from dvbcore.workspace.comparisons import comparison_of, entry_results
 from tests.runs.stored import FORMAT_1
 
 PLANS = [FULL_POWER, "Today", "Kept", "Robust", "Nominal"]
@@ -62,7 +62,7 @@ def test_a_damaged_run_file_is_named_and_costs_only_itself(workspace, stored, ru
     assert list(stored.plans()) == PLANS
 
     (run.folder / "result-2.json").write_bytes(rubbish)
-    assert "result-2.json" in outcomes(run)[1].problem
+    assert "result-2.json" in entry_results(run)[1].problem
     assert list(stored.plans()) == PLANS[:-1]
 
     (run.folder / "request.json").write_bytes(rubbish)

@@ -7,8 +7,9 @@ import pytest
 
 from dvbcore.errors import InputError
 from dvbcore.jobs.context import JobContext
+from dvbcore.jobs.queue import resume_run
 from dvbcore.model.uncertainty import Uncertainty
-from dvbcore.workspace import queue
+from dvbcore.workspace import tickets
 from dvbcore.workspace.catalogue import Catalogue
 from dvbcore.workspace.config import ServerConfig
 from dvbcore.workspace.store import SavedBands
@@ -54,8 +55,8 @@ def test_no_queued_job_or_scheduler_from_a_zip_is_acted_on(workspace):
 
     run = workspace.runs()[-1]
     assert (run.status.state, JobContext(run).scheduler) == ("interrupted", None)
-    workspace.resume(run)
-    assert queue.tickets(workspace.config.queue_folder) == []
+    resume_run(workspace, run)
+    assert tickets.live(workspace.config.queue_folder) == []
     assert {path.name for path in workspace.folder.iterdir()} == {
         "networks",
         "plans",

@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 
 from dvbcore.errors import InputError
+from dvbcore.jobs.queue import start_run
 from dvbcore.model.plan import Plan
 from dvbcore.model.uncertainty import Uncertainty
 from dvbcore.workspace.catalogue import FULL_POWER, TODAY, Catalogue
@@ -72,7 +73,7 @@ def test_a_full_disk_is_named_and_leaves_everything_as_it_was(workspace, catalog
         lambda: catalogue.network.update(uncertainty=Uncertainty()),
         lambda: catalogue.save("Mine", Plan.full_power(catalogue.network.instance())),
         lambda: workspace.bands.put(SavedBands(name="Box", uncertainty=Uncertainty.box())),
-        lambda: workspace.start_run("solve", "Run", {}, catalogue.network),
+        lambda: start_run(workspace, "solve", "Run", {}, catalogue.network),
     ):
         with pytest.raises(StorageError, match="No space left") as refusal:
             attempt()

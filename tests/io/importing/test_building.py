@@ -13,6 +13,7 @@ from dvbcore.io.formats.plans import load_plan
 from dvbcore.io.importing.recipe import Recipe
 from dvbcore.jobs import build as job
 from dvbcore.jobs.context import JobContext
+from dvbcore.jobs.queue import cancel_run, start_run
 from dvbcore.workspace.config import ServerConfig
 from dvbcore.workspace.workspace import Workspace
 from tests.builders import run_cli
@@ -176,17 +177,17 @@ def test_an_input_is_never_overwritten(build):
 
 @pytest.mark.parametrize("cancelled", [False, True])
 def test_the_job_stores_a_network_unless_cancelled(tmp_path, monkeypatch, cancelled):
-    monkeypatch.setattr("dvbcore.jobs.worker.launch", lambda *_: None)
+    monkeypatch.setattr("dvbcore.jobs.queue.launch", lambda *_: None)
     workspace = Workspace(tmp_path, ServerConfig(tmp_path))
     files = {
         job.input_name("stations", "../my list.csv"): STATIONS.encode(),
         job.input_name("population", "p.csv"): PLACES.encode(),
     }
-    run = workspace.start_run(
-        "build", "Mine", Recipe(name="Mine").model_dump(mode="json"), files=files
+    run = start_run(
+        workspace, "build", "Mine", Recipe(name="Mine").model_dump(mode="json"), files=files
     )
     if cancelled:
-        run.cancel()
+        cancel_run(run)
     job.build(JobContext(run))
     if cancelled:
         assert (job.outcome(run), workspace.networks()) == (None, [])

@@ -1,4 +1,4 @@
-"""Runs take the cores in the order that they were asked for.
+"""The record of which runs have a live worker, in the order that they were asked for.
 
 Each run has its own process from the start, and an empty file, its ticket, named after the time,
 the process and the run. A ticket counts only while that process lives. So the queue needs no
@@ -15,6 +15,8 @@ import psutil
 
 # Set for a worker, and so for every process that it starts.
 RUN_VARIABLE = "DVBPLAN_RUN"
+# In a run's folder. The marks are empty files, which even a full disk usually takes.
+CANCEL_MARK, UNSAVED_MARK, LOG = "cancel", "unsaved", "worker.log"
 
 
 class Ticket(NamedTuple):
@@ -22,30 +24,37 @@ class Ticket(NamedTuple):
     run_folder: Path
 
 
-def issue_ticket(queue_folder: Path, pid: int, run_folder: Path) -> None:
+def issue(queue_folder: Path, pid: int, run_folder: Path) -> None:
     queue_folder.mkdir(parents=True, exist_ok=True)
     (queue_folder / f"{time.time_ns():020d}-{pid}-{run_folder.name}").touch()
 
 
-def tickets(queue_folder: Path) -> list[Ticket]:
+def live(queue_folder: Path) -> list[Ticket]:
     """The runs that are going or waiting, first come first. Dead tickets are cleared away."""
-    live = []
+    found = []
     for path in sorted(queue_folder.glob("[0-9]*-[0-9]*-*")):
         _, pid, run_id = path.name.split("-", 2)
         folder = run_folder_of(int(pid))
         if folder is not None and folder.name == run_id:
-            live.append(Ticket(int(pid), folder))
+            found.append(Ticket(int(pid), folder))
         else:
             with contextlib.suppress(OSError):
                 path.unlink()
                 _kill_orphans(int(pid), run_id)
-    return live
+    return found
 
 
 def position(queue_folder: Path, run_folder: Path) -> int | None:
     """How many runs are ahead of this one; None if it has no worker."""
-    folders = [ticket.run_folder for ticket in tickets(queue_folder)]
+    folders = [ticket.run_folder for ticket in live(queue_folder)]
     return folders.index(run_folder) if run_folder in folders else None
+
+
+def revoke(queue_folder: Path, run_folder: Path) -> None:
+    """End the run's worker, if it has one, so that nothing writes to its folder any more."""
+    for ticket in live(queue_folder):
+        if ticket.run_folder == run_folder:
+            kill_with_children(ticket.pid)
 
 
 def run_folder_of(pid: int) -> Path | None:

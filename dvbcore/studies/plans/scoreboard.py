@@ -6,22 +6,16 @@ from weakref import WeakKeyDictionary
 import pandas as pd
 
 from dvbcore.coverage import evaluate
-from dvbcore.jobs.solve import outcomes
 from dvbcore.model.instance import Instance
 from dvbcore.model.plan import Plan
 from dvbcore.model.result import STATUS_WORDS, Result
 from dvbcore.model.uncertainty import Uncertainty
-from dvbcore.workspace.catalogue import FULL_POWER
-from dvbcore.workspace.run import Run
+from dvbcore.wording import FULL_POWER
 
 COLUMNS = ("plan", "coverage", "under_bands", "gain", "bound", "gap", "seconds", "erp_kw", "status")
 
 # A live table is redrawn every second, and most of its rows have not changed.
 _judged: WeakKeyDictionary[Plan, dict[tuple[str, Uncertainty], float]] = WeakKeyDictionary()
-
-
-def results_of(run: Run) -> dict[str, Result]:
-    return {outcome.entry.name: outcome.result for outcome in outcomes(run) if outcome.result}
 
 
 def baselines(instance: Instance, results: Mapping[str, Result]) -> pd.DataFrame:

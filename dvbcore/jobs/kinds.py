@@ -1,0 +1,32 @@
+"""The job for each kind of run."""
+
+from collections.abc import Callable
+
+from dvbcore.errors import InputError
+from dvbcore.jobs.context import JobContext
+
+
+def job_for(kind: str) -> Callable[[JobContext], None]:
+    """Only that job is imported, so that a worker starts quickly."""
+    match kind:
+        case "solve":
+            from dvbcore.jobs.solve import compare
+
+            return compare
+        case "model_file":
+            from dvbcore.jobs.model_file import export_model
+
+            return export_model
+        case "sweep" | "stress":
+            from dvbcore.jobs.studies import stress, sweep
+
+            return sweep if kind == "sweep" else stress
+        case "least_power" | "energy_curve":
+            from dvbcore.jobs.energy import energy_curve, least_power
+
+            return least_power if kind == "least_power" else energy_curve
+        case "build":
+            from dvbcore.jobs.build import build
+
+            return build
+    raise InputError(f"There is no kind of run called {kind!r}. Update dvbplan.")
