@@ -41,7 +41,7 @@ def with_stations(instance: Instance, table: pd.DataFrame) -> tuple[Instance, tu
         witnesses = np.unique(np.maximum(was[outdated], 0))
         _check_model(instance, witnesses, f"station {some_of(list(stations['id'][outdated]))}")
         predicted = _predicted(instance, stations[outdated], instance.scenario.system)
-        field[:, outdated], warnings = predicted
+        field[:, outdated], warnings = predicted[:2]
     return instance.replace(stations=stations, field_dbuvm=field), warnings
 
 
@@ -50,7 +50,7 @@ def with_scenario(instance: Instance, scenario: Scenario) -> tuple[Instance, tup
     if scenario.system.frequency_mhz == instance.scenario.system.frequency_mhz:
         return instance.replace(scenario=scenario), ()
     _check_model(instance, np.arange(len(instance.stations)), "a new frequency")
-    field, warnings = _predicted(instance, instance.stations, scenario.system)
+    field, warnings, _ = _predicted(instance, instance.stations, scenario.system)
     return instance.replace(scenario=scenario, field_dbuvm=field), warnings
 
 
@@ -58,7 +58,7 @@ def _check_model(instance: Instance, stations: Ints, edit: str) -> None:
     """Refuse unless the scenario's model gives the fields that these stations have now."""
     reason = why_fields_are_fixed(instance)
     if reason is None:
-        again, _ = _predicted(instance, instance.stations.iloc[stations], instance.scenario.system)
+        again, *_ = _predicted(instance, instance.stations.iloc[stations], instance.scenario.system)
         if _differ(again, instance.field_dbuvm[:, stations]):
             reason = "the field strengths are not the model's alone (antenna patterns, perhaps)"
     if reason is not None:

@@ -27,6 +27,7 @@ class Fields(NamedTuple):
 
     field_dbuvm: Floats
     warnings: tuple[str, ...]
+    interfering_dbuvm: Floats | None = None
 
 
 def compute_fields(

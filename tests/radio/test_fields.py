@@ -30,7 +30,7 @@ def test_hata_stays_sane_beyond_its_range(frequency_mhz, antenna_m, receiver_m):
 
 def test_what_is_assumed_or_out_of_range_is_reported():
     stations = masts(3, antenna_height_m=[np.nan, 40, 300])
-    field, warnings = compute_fields(stations, points_north(0, 10, 120), SYSTEM, Propagation())
+    field, warnings, _ = compute_fields(stations, points_north(0, 10, 120), SYSTEM, Propagation())
     np.testing.assert_array_equal(field[:, 0], field[:, 1])
     assert field[0, 2] == pytest.approx(free_space_dbuvm(0.1), abs=0.01)
     for words in ("S0, so 40 m", "extrapolated: S2", "3 of 9 paths are under 1 km", "over 100 km"):

@@ -28,7 +28,7 @@ def plain(height_m=200.0):
 def predict(tmp_path, heights, stations=None, points=POINTS, **options):
     terrain = write_raster(tmp_path / "hills.tif", heights, **options)
     stations = masts() if stations is None else stations
-    field, warnings = compute_fields(stations, points, SYSTEM, MODEL, terrain=terrain)
+    field, warnings, _ = compute_fields(stations, points, SYSTEM, MODEL, terrain=terrain)
     return field, " ".join(warnings)
 
 
@@ -145,7 +145,7 @@ def test_a_field_that_is_reached_less_often_is_stronger(climate):
 def test_the_fields_of_a_uk_benchmark(shared):
     instance = load_instance(shared / "benchmarks/small-yorkshire.zip")
     terrain = shared / "data/terrain/uk_ceh_alt_1km.tif"
-    field, _ = compute_fields(
+    field, *_ = compute_fields(
         instance.stations, instance.testpoints, SYSTEM, MODEL, terrain=terrain
     )
     assert np.nanpercentile(abs(field - instance.field_dbuvm), 90) < 0.3
