@@ -11,9 +11,9 @@ from dvbcore import capacity
 from dvbcore.errors import InputError
 from dvbcore.io.importing import erp, patterns, predictions
 from dvbcore.io.importing.azimuths import azimuth_columns
-from dvbcore.io.importing.draft import Source, filtered
 from dvbcore.io.importing.guessing import guess_columns
 from dvbcore.io.importing.recipe import Reading
+from dvbcore.io.importing.table_import import Source, filtered
 from dvbcore.io.importing.vocabulary import FIELDS
 from dvbcore.io.tables.questions import Question
 from dvbcore.io.tables.reader import Table

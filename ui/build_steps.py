@@ -10,11 +10,11 @@ from dvbcore.figures.maps.scene import station_scene
 from dvbcore.geography.area import DEFAULT_REACH_KM, MOST_REACH_KM
 from dvbcore.geography.population import TOWNS_ARE_ROUGH
 from dvbcore.io.importing.building import NEEDS_PLACES, RASTER_SUFFIXES, is_raster
-from dvbcore.io.importing.draft import Source, open_table
 from dvbcore.io.importing.places import PlaceList, read_places
 from dvbcore.io.importing.predictions import open_predictions, read_predictions
 from dvbcore.io.importing.recipe import Reading
 from dvbcore.io.importing.stations import StationList, read_stations, sites_so_far
+from dvbcore.io.importing.table_import import Source, open_table
 from dvbcore.io.tables.reader import SUFFIXES, Table
 from dvbcore.model.propagation import Climate, Environment, Polarisation, Propagation
 from dvbcore.samples import sample_station_list

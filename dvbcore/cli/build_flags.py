@@ -118,9 +118,9 @@ def _tables_with(
     field: str, header: str, files: Mapping[str, Path], found: Mapping[str, dict[str, Any]]
 ) -> list[str]:
     """A plain --column goes to each table that has both the field and the header."""
-    from dvbcore.io.importing.draft import Source, open_table
     from dvbcore.io.importing.guessing import header_for
     from dvbcore.io.importing.recipe import Reading
+    from dvbcore.io.importing.table_import import Source, open_table
     from dvbcore.io.importing.vocabulary import FIELDS
     from dvbcore.io.text import read_file
 

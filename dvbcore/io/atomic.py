@@ -20,7 +20,7 @@ def write_atomically(path: str | Path, data: bytes | str) -> None:
 def replacing(path: str | Path) -> Iterator[BinaryIO]:
     """A file that takes the place of `path` if the block ends well, and vanishes otherwise."""
     target = Path(os.path.realpath(path))
-    draft = target.parent / f".{secrets.token_hex(8)}.part"
+    partial = target.parent / f".{secrets.token_hex(8)}.part"
     try:
         if Path(path).exists() and not Path(path).is_file():
             # A device or a pipe must be written to, never replaced.
@@ -28,11 +28,11 @@ def replacing(path: str | Path) -> Iterator[BinaryIO]:
                 yield file
             return
         target.parent.mkdir(parents=True, exist_ok=True)
-        with draft.open("xb") as file:
+        with partial.open("xb") as file:
             yield file
             file.flush()
             os.fsync(file.fileno())
-        draft.replace(target)
+        partial.replace(target)
     except OSError as error:
         raise InputError(
             f"{path}: it cannot be written ({error.strerror or error}). Free some disk space, or "
@@ -40,7 +40,7 @@ def replacing(path: str | Path) -> Iterator[BinaryIO]:
         ) from error
     finally:
         with contextlib.suppress(OSError):
-            draft.unlink()
+            partial.unlink()
 
 
 def check_writable(path: str | Path, *, folder: bool = False) -> None:

@@ -13,12 +13,12 @@ from dvbcore.geography import population as populations
 from dvbcore.geography.area import DEFAULT_REACH_KM, MOST_REACH_KM, Area
 from dvbcore.geography.population import Population
 from dvbcore.geography.towns import TOWNS_CREDIT
-from dvbcore.io.importing.draft import Source, open_table
 from dvbcore.io.importing.patterns import apply_patterns
 from dvbcore.io.importing.places import read_places
 from dvbcore.io.importing.predictions import open_predictions, read_predictions
 from dvbcore.io.importing.recipe import Recipe
 from dvbcore.io.importing.stations import StationList, read_stations
+from dvbcore.io.importing.table_import import Source, open_table
 from dvbcore.io.tables.questions import Question
 from dvbcore.io.text import read_file
 from dvbcore.model.instance import Instance

@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from dvbcore.io.importing.draft import TableImport
 from dvbcore.io.importing.positions import read_positions
 from dvbcore.io.importing.recipe import Reading
+from dvbcore.io.importing.table_import import TableImport
 from dvbcore.io.tables.reader import Table
 from dvbcore.model.columns import TESTPOINT_COLUMNS
 
@@ -20,15 +20,15 @@ class PlaceList(NamedTuple):
 
 def read_places(table: Table, reading: Reading) -> PlaceList:
     """Raises `Question` wherever the table is unclear and `reading` does not settle it."""
-    draft = TableImport(table, "population", reading)
-    lat, lon = read_positions(draft)
-    draft.header("population")
+    imported = TableImport(table, "population", reading)
+    lat, lon = read_positions(imported)
+    imported.header("population")
     wanted = [c for c in TESTPOINT_COLUMNS if c.name in ("population", "noise_dbuvm")]
-    values = {"lat": lat, "lon": lon} | {column.name: draft.numbers(column) for column in wanted}
-    if lost := np.nansum(values["population"][~draft.kept]):
-        draft.note(f"the rows with no position hold {lost:,.0f} people.")
-    draft.settle_faults()
-    if (unknown := np.isnan(values["population"]) & draft.kept).any():
-        draft.note(f"there is no population in {draft.rows(unknown)}: kept, with nobody.")
-    places = draft.labelled("T", values | {"population": np.nan_to_num(values["population"])})
-    return PlaceList(places.reset_index(drop=True), draft.summary(), tuple(draft.notes))
+    values = {"lat": lat, "lon": lon} | {column.name: imported.numbers(column) for column in wanted}
+    if lost := np.nansum(values["population"][~imported.kept]):
+        imported.note(f"the rows with no position hold {lost:,.0f} people.")
+    imported.resolve_faults()
+    if (unknown := np.isnan(values["population"]) & imported.kept).any():
+        imported.note(f"there is no population in {imported.rows(unknown)}: kept, with nobody.")
+    places = imported.labelled("T", values | {"population": np.nan_to_num(values["population"])})
+    return PlaceList(places.reset_index(drop=True), imported.summary(), tuple(imported.notes))

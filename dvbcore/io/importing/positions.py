@@ -12,8 +12,8 @@ from dvbcore.arrays import Floats
 from dvbcore.errors import InputError
 from dvbcore.geography.projections import to_degrees
 from dvbcore.io.importing.angles import Angle, parse_angle, split_position
-from dvbcore.io.importing.draft import TableImport
 from dvbcore.io.importing.swaps import note_outliers, unswapped
+from dvbcore.io.importing.table_import import TableImport
 from dvbcore.io.importing.vocabulary import MINUTES, SECONDS, mentions
 from dvbcore.io.tables.layout import MISSING
 from dvbcore.io.tables.numbers import read_numbers
@@ -29,27 +29,27 @@ _TOO_LARGE_FOR_DEGREES = (
 )
 
 
-def read_positions(draft: TableImport) -> tuple[Floats, Floats]:
+def read_positions(imported: TableImport) -> tuple[Floats, Floats]:
     """Latitude and longitude. Rows with neither are skipped, and unreadable ones are faults."""
-    north, east = _cells(draft)
-    draft.skip((_is_empty(north) | _is_empty(east)).to_numpy(), "no position")
-    stated = draft.reading.crs or draft.table.crs
+    north, east = _cells(imported)
+    imported.skip((_is_empty(north) | _is_empty(east)).to_numpy(), "no position")
+    stated = imported.reading.crs or imported.table.crs
     packed = stated.casefold() == PACKED
     crs = _crs(stated) if stated and not packed else None
     if not packed and _look_projected(north, east):
-        crs = crs if crs and crs.is_projected else _named_grid(draft, north, east)
-        y, x = (_metres(draft, cells) for cells in (north, east))
+        crs = crs if crs and crs.is_projected else _named_grid(imported, north, east)
+        y, x = (_metres(imported, cells) for cells in (north, east))
     else:
         if crs and crs.is_projected:
-            draft.note(f"its positions are in degrees, so {crs.name} was not applied to them.")
+            imported.note(f"its positions are in degrees, so {crs.name} was not applied to them.")
             crs = None
-        y, x = _angles(draft, north, east, packed)
-    lat, lon = unswapped(draft, _placed(crs, y, x), _placed(crs, x, y))
-    note_outliers(draft, (lat, lon))
+        y, x = _angles(imported, north, east, packed)
+    lat, lon = unswapped(imported, _placed(crs, y, x), _placed(crs, x, y))
+    note_outliers(imported, (lat, lon))
     wanted = f"a place within {crs.name}" if crs else "degrees, such as 45.5 or 45°30'00\"N"
-    for row in north.index[np.isnan(lat) & draft.kept]:
-        draft.faults[row] = (
-            f"{draft.table.place(row)}: {north.name} is {north[row]!r:.40} and {east.name} is "
+    for row in north.index[np.isnan(lat) & imported.kept]:
+        imported.faults[row] = (
+            f"{imported.table.place(row)}: {north.name} is {north[row]!r:.40} and {east.name} is "
             f"{east[row]!r:.40}, which is no position. Give {wanted}."
         )
     return lat, lon
@@ -59,12 +59,12 @@ def _is_empty(cells: pd.Series) -> pd.Series:
     return cells.str.lower().isin(MISSING)
 
 
-def _cells(draft: TableImport) -> tuple[pd.Series, pd.Series]:
+def _cells(imported: TableImport) -> tuple[pd.Series, pd.Series]:
     """The text of the northward and of the eastward coordinate."""
-    if "position" not in draft.columns:
-        return _joined(draft, draft.header("lat")), _joined(draft, draft.header("lon"))
-    header = draft.columns["position"]
-    cells = draft.table.cells[header]
+    if "position" not in imported.columns:
+        return _joined(imported, imported.header("lat")), _joined(imported, imported.header("lon"))
+    header = imported.columns["position"]
+    cells = imported.table.cells[header]
     pairs = pd.DataFrame(
         [split_position(text) or (text, text + "?") for text in cells], cells.index
     )
@@ -75,10 +75,10 @@ def _cells(draft: TableImport) -> tuple[pd.Series, pd.Series]:
     return north.rename(f"{header} (north)"), east.rename(f"{header} (east)")
 
 
-def _joined(draft: TableImport, header: str) -> pd.Series:
+def _joined(imported: TableImport, header: str) -> pd.Series:
     """A column, with any columns of minutes, seconds and hemisphere that follow it."""
-    table = draft.table
-    cells, others = table.cells[header], set(draft.columns.values())
+    table = imported.table
+    cells, others = table.cells[header], set(imported.columns.values())
     following = table.headers[table.headers.index(header) + 1 :]
     parts = [MINUTES, SECONDS] if cells.str.fullmatch(r"[+-]?\d{0,3}°?").all() else []
     for later in following[:3]:
@@ -86,12 +86,12 @@ def _joined(draft: TableImport, header: str) -> pd.Series:
         is_part = parts and (
             mentions(later, parts.pop(0)) or later.startswith(("'", '"', "′", "″"))
         )
-        letters = "[NSns]?" if header == draft.columns["lat"] else "[EWOewo]?"
+        letters = "[NSns]?" if header == imported.columns["lat"] else "[EWOewo]?"
         is_letter = more.str.fullmatch(letters).all() and (more != "").mean() > 0.9
         if later in others or not (is_part or is_letter):
             break
         cells = (cells + " " + more).str.strip()
-        draft.note(f"{later!r} was read as part of {header!r}.")
+        imported.note(f"{later!r} was read as part of {header!r}.")
     return cells.rename(header)
 
 
@@ -119,25 +119,25 @@ def _crs(code: str) -> CRS:
     return crs
 
 
-def _named_grid(draft: TableImport, north: pd.Series, east: pd.Series) -> CRS:
+def _named_grid(imported: TableImport, north: pd.Series, east: pd.Series) -> CRS:
     header = str(east.name)
     in_header = re.findall(r"epsg ?(\d{4,6})", words(header))
     codes = in_header or [code for name, code in _NAMED_GRIDS.items() if mentions(header, name)]
     if not codes:
         row = north.index[~_is_empty(north)][0] if not _is_empty(north).all() else north.index[0]
         raise Question(
-            f"{draft.table.place(row)}: {east[row]!r:.30} and {north[row]!r:.30} are not degrees. "
+            f"{imported.table.place(row)}: {east[row]!r:.30} and {north[row]!r:.30} are not degrees. "
             f"Which projection are they in? Give its code, such as EPSG:32632, or {PACKED} if "
             "they are degrees, minutes and seconds run together.",
             "crs",
         )
     crs = _crs(codes[0])
-    draft.note(f"from its headers, positions were read as {crs.name} (EPSG:{codes[0]}).")
+    imported.note(f"from its headers, positions were read as {crs.name} (EPSG:{codes[0]}).")
     return crs
 
 
-def _metres(draft: TableImport, cells: pd.Series) -> Floats:
-    header, table = str(cells.name), draft.table
+def _metres(imported: TableImport, cells: pd.Series) -> Floats:
+    header, table = str(cells.name), imported.table
     if header not in table.cells:
         table = dataclasses.replace(table, cells=cells.to_frame(), typed=None)
     # A header's feet are the projection's own, so only kilometres are converted.
@@ -146,7 +146,7 @@ def _metres(draft: TableImport, cells: pd.Series) -> Floats:
 
 
 def _angles(
-    draft: TableImport, north: pd.Series, east: pd.Series, packed: bool
+    imported: TableImport, north: pd.Series, east: pd.Series, packed: bool
 ) -> tuple[Floats, Floats]:
     both = pd.concat([north, east])
     seconds = packed or bool(
@@ -168,27 +168,27 @@ def _angles(
             and not (values < 0).any()
         ):
             values[letters == ""] *= -1
-            draft.note(f"{header!r} counts away from north and east, so its signs were turned.")
-    if "O" in (seen := {*of_y, *of_x}) and _o_is_west(draft, seen):
+            imported.note(f"{header!r} counts away from north and east, so its signs were turned.")
+    if "O" in (seen := {*of_y, *of_x}) and _o_is_west(imported, seen):
         y[of_y == "O"] *= -1
         x[of_x == "O"] *= -1
     crossed_y, crossed_x = np.isin(of_y, ["E", "W", "O"]), np.isin(of_x, ["N", "S"])
     if (crossed := crossed_y & crossed_x).any():
-        draft.note(
-            f"latitude and longitude are in each other's columns in {draft.rows(crossed)}. "
+        imported.note(
+            f"latitude and longitude are in each other's columns in {imported.rows(crossed)}. "
             "They were put right by their letters."
         )
     y[crossed_y != crossed_x] = np.nan
     return np.where(crossed, x, y), np.where(crossed, y, x)
 
 
-def _o_is_west(draft: TableImport, letters: set[str]) -> bool:
-    if draft.reading.letter_o:
-        return draft.reading.letter_o == "west"
+def _o_is_west(imported: TableImport, letters: set[str]) -> bool:
+    if imported.reading.letter_o:
+        return imported.reading.letter_o == "west"
     if ("E" in letters) != ("W" in letters):
         return "E" in letters
     raise Question(
-        f"{draft.table.name}: longitudes are marked O. Is that east or west?",
+        f"{imported.table.name}: longitudes are marked O. Is that east or west?",
         "letter_o",
         {"east": "East (Ost)", "west": "West (ouest, ovest, oeste)"},
     )

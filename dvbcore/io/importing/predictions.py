@@ -6,8 +6,8 @@ import pandas as pd
 from dvbcore.arrays import Floats, Ints
 from dvbcore.errors import InputError, some_of
 from dvbcore.io.formats.field_table import matching_headers, wide_values
-from dvbcore.io.importing.draft import Source, TableImport, open_table
 from dvbcore.io.importing.recipe import Reading
+from dvbcore.io.importing.table_import import Source, TableImport, open_table
 from dvbcore.io.importing.vocabulary import (
     FIELD_STRENGTH,
     LINEAR,
@@ -44,8 +44,8 @@ def read_predictions(
     frequency_mhz: float,
 ) -> Fields:
     """Stations and testpoints are matched by id, or else by name. An absent pair has no signal."""
-    draft = TableImport(table, "predictions", reading)
-    cells, first = draft.table.cells, table.headers[0]
+    imported = TableImport(table, "predictions", reading)
+    cells, first = imported.table.cells, table.headers[0]
     station_labels, testpoint_labels = (_labels(x, table.headers) for x in (stations, testpoints))
     testpoints_across = set(testpoint_labels) <= set(table.headers)
     # Where both are numbered from 1, only the first header shows which way round the table is.
@@ -55,26 +55,26 @@ def read_predictions(
         and not stations_down
         and matching_headers(table.headers, station_labels)
     ):
-        kind, key = _kind(draft, ""), draft.columns.get("testpoint", first)
+        kind, key = _kind(imported, ""), imported.columns.get("testpoint", first)
         key = first if key in station_labels else key
         down = _labels(testpoints, list(cells[key]))
-        values = wide_values(draft.table, key, station_labels, down, *_scale(kind))
+        values = wide_values(imported.table, key, station_labels, down, *_scale(kind))
     elif testpoints_across:
-        kind, down = _kind(draft, ""), _labels(stations, list(cells[first]))
+        kind, down = _kind(imported, ""), _labels(stations, list(cells[first]))
         values = wide_values(
-            draft.table, first, testpoint_labels, down, *_scale(kind), ("testpoint", "station")
+            imported.table, first, testpoint_labels, down, *_scale(kind), ("testpoint", "station")
         ).T
-        draft.note("it was read with a row for each station, and a column for each testpoint.")
+        imported.note("it was read with a row for each station, and a column for each testpoint.")
     else:
-        rows = _matched(draft, "testpoint", testpoints), _matched(draft, "station", stations)
-        kind = _kind(draft, draft.header("value"))
-        values = _long_values(draft, kind, rows, (len(testpoints), len(stations)))
-    draft.note(f"the values were read as {KINDS[kind]}.")
+        rows = _matched(imported, "testpoint", testpoints), _matched(imported, "station", stations)
+        kind = _kind(imported, imported.header("value"))
+        values = _long_values(imported, kind, rows, (len(testpoints), len(stations)))
+    imported.note(f"the values were read as {KINDS[kind]}.")
     if silent := list(stations["id"][np.isnan(values).all(axis=0)]):
-        draft.note(f"there is no value for station {some_of(silent)}, which so reaches nobody.")
+        imported.note(f"there is no value for station {some_of(silent)}, which so reaches nobody.")
     _check_range(table.name, kind, values, stations, testpoints)
     field = _as_field(kind, values, stations["max_erp_kw"].to_numpy(), frequency_mhz)
-    return Fields(field, tuple(draft.notes))
+    return Fields(field, tuple(imported.notes))
 
 
 def _scale(kind: str) -> tuple[str, float]:
@@ -92,41 +92,43 @@ def _labels(things: pd.DataFrame, written: list[str]) -> list[str]:
     return names if by_name else ids
 
 
-def _kind(draft: TableImport, header: str) -> str:
-    if draft.reading.values:
-        return draft.reading.values
-    if draft.table.name.casefold() == "field_strength.csv":
+def _kind(imported: TableImport, header: str) -> str:
+    if imported.reading.values:
+        return imported.reading.values
+    if imported.table.name.casefold() == "field_strength.csv":
         return "field"
     if mentions(header, FIELD_STRENGTH) and mentions(header, "1 ?kw"):
         return "field"
     for kind, signs in (("loss", LOSS), ("linear", LINEAR)):
         if mentions(header, signs) and not (kind == "linear" and mentions(header, "db")):
             return kind
-    raise Question(f"{draft.table.name}: what do its numbers give?", "values", KINDS)
+    raise Question(f"{imported.table.name}: what do its numbers give?", "values", KINDS)
 
 
-def _matched(draft: TableImport, field: str, things: pd.DataFrame) -> Ints:
+def _matched(imported: TableImport, field: str, things: pd.DataFrame) -> Ints:
     """For each row, the position of the station or testpoint that it names, or -1."""
-    header = draft.header(field)
-    codes, written = pd.factorize(draft.table.cells[header])
+    header = imported.header(field)
+    codes, written = pd.factorize(imported.table.cells[header])
     labels = _labels(things, list(written))
     positions = pd.Index(labels).get_indexer(written)
     if (positions < 0).all():
         raise InputError(
-            f"{draft.table.name}: {header!r} has {some_of(list(written), 3)}, but the {field}s are "
+            f"{imported.table.name}: {header!r} has {some_of(list(written), 3)}, but the {field}s are "
             f"{some_of(labels, 3)}. Use the same ids; they are text, so 007 is not 7."
         )
     if unknown := list(written[positions < 0]):
-        draft.note(f"the network has no {field} {some_of(unknown)}, so those rows were left out.")
+        imported.note(
+            f"the network has no {field} {some_of(unknown)}, so those rows were left out."
+        )
     return positions[codes]
 
 
 def _long_values(
-    draft: TableImport, kind: str, rows: tuple[Ints, Ints], shape: tuple[int, int]
+    imported: TableImport, kind: str, rows: tuple[Ints, Ints], shape: tuple[int, int]
 ) -> Floats:
     unit, most = _scale(kind)
     known = (rows[0] >= 0) & (rows[1] >= 0)
-    table = draft.table.keep(known)
+    table = imported.table.keep(known)
     links = pd.Series(rows[0][known] * shape[1] + rows[1][known], table.cells.index)
     if len(again := links[links.duplicated()]):
         first = links.index[links == again.iloc[0]][0]
@@ -135,7 +137,7 @@ def _long_values(
             "Keep one value for each pair, or filter the rows."
         )
     values = np.full(shape, np.nan)
-    values.flat[links.to_numpy()] = column_numbers(table, draft.header("value"), unit, most=most)
+    values.flat[links.to_numpy()] = column_numbers(table, imported.header("value"), unit, most=most)
     return values
 
 

@@ -8,7 +8,7 @@ from scipy.spatial import KDTree
 from dvbcore.arrays import Bools, Floats
 from dvbcore.geography.sphere import unit_vectors
 from dvbcore.geography.towns import world_towns
-from dvbcore.io.importing.draft import TableImport
+from dvbcore.io.importing.table_import import TableImport
 from dvbcore.io.tables.questions import Question
 from dvbcore.model.geometry import EARTH_RADIUS_KM
 
@@ -20,10 +20,10 @@ _MUCH_NEARER = 4
 _SAMPLE = 200
 
 
-def unswapped(draft: TableImport, given: Places, other: Places) -> Places:
+def unswapped(imported: TableImport, given: Places, other: Places) -> Places:
     """`given`, with `other` (its coordinates exchanged) in those rows where the user agrees."""
-    answer = draft.reading.swap
-    readable = draft.kept & (np.isfinite(given[0]) | np.isfinite(other[0]))
+    answer = imported.reading.swap
+    readable = imported.kept & (np.isfinite(given[0]) | np.isfinite(other[0]))
     if answer == "no" or not readable.any():
         return given
     as_given, exchanged = unit_vectors(*given), unit_vectors(*other)
@@ -34,13 +34,13 @@ def unswapped(draft: TableImport, given: Places, other: Places) -> Places:
         suspects = _strays(as_given, exchanged, readable)
     if answer == "yes":
         suspects = suspects if suspects.any() else readable
-        draft.note(f"latitude and longitude were swapped in {draft.rows(suspects)}.")
+        imported.note(f"latitude and longitude were swapped in {imported.rows(suspects)}.")
         return np.where(suspects, other[0], given[0]), np.where(suspects, other[1], given[1])
     if (suspects := suspects & np.isfinite(other[0])).any():
         first = int(suspects.argmax())
         written = "is not on Earth" if np.isnan(given[0][first]) else _whereabouts(given, first)
         raise Question(
-            f"{draft.table.name}: latitude and longitude look swapped in {draft.rows(suspects)}. "
+            f"{imported.table.name}: latitude and longitude look swapped in {imported.rows(suspects)}. "
             f"As written, the first {written}; swapped, it {_whereabouts(other, first)}. "
             "Swap them?",
             "swap",
@@ -49,13 +49,13 @@ def unswapped(draft: TableImport, given: Places, other: Places) -> Places:
     return given
 
 
-def note_outliers(draft: TableImport, places: Places) -> None:
+def note_outliers(imported: TableImport, places: Places) -> None:
     """A lost minus sign, or 0, 0 for a position that is not known, lands far from the rest."""
     points = unit_vectors(*places)
-    placed = draft.kept & np.isfinite(places[0])
+    placed = imported.kept & np.isfinite(places[0])
     if (far := placed & _far_from_the_rest(points, placed)[0]).any():
-        draft.note(
-            f"the position in {draft.rows(far)} is far from the rest: the first "
+        imported.note(
+            f"the position in {imported.rows(far)} is far from the rest: the first "
             f"{_whereabouts(places, int(far.argmax()))}. Check it."
         )
 

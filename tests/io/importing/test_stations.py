@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from dvbcore.errors import InputError
-from dvbcore.io.importing.draft import Source, open_table
 from dvbcore.io.importing.recipe import Reading
 from dvbcore.io.importing.stations import read_stations
+from dvbcore.io.importing.table_import import Source, open_table
 from dvbcore.io.tables.questions import Question
 
 HEAD = "name;lat;lon;ERP (kW)"

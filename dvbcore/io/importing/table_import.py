@@ -72,7 +72,7 @@ class TableImport:
         numbers = [str(row) for row in self.table.cells.index[chosen]]
         return f"{'row' if len(numbers) == 1 else 'rows'} {some_of(numbers, 8)}"
 
-    def is_open(self, field: str) -> bool:
+    def is_ambiguous(self, field: str) -> bool:
         """Whether several columns could be this field, and none has been chosen."""
         return field in self._ties
 
@@ -108,7 +108,7 @@ class TableImport:
         self.notes += left_out(self.table, list(self.table.cells.index[chosen]), reason)
         self.kept &= ~chosen
 
-    def settle_faults(self) -> None:
+    def resolve_faults(self) -> None:
         """Ask about the rows that cannot be read, or leave them out if the user has said so."""
         rows = self.table.cells.index
         wrong = rows.isin(self.faults) & self.kept
