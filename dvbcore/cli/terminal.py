@@ -1,8 +1,11 @@
 """What commands say on standard error as they go, and how they take Ctrl-C."""
 
+import codecs
+import io
 import signal
 import sys
 import threading
+import unicodedata
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
@@ -10,6 +13,27 @@ from dvbcore.model.result import Progress
 
 # What a shell reports for a command that Ctrl-C ended.
 INTERRUPTED = 130
+_SPELLINGS = {
+    **{"Γ": "Gamma", "Δ": "Delta ", "δ": "delta", "σ": "sigma", "µ": "u", "μ": "u", "°": " deg"},
+    **{"×": "x", "±": "+/-", "≤": "<=", "≥": ">=", "→": "->", "−": "-", "–": "-", "—": "-"},
+    **dict.fromkeys("“”‘’", "'"),
+}
+
+
+def spell_out_missing_characters() -> None:
+    """Output that is redirected on Windows is in a code page with no Γ, and ASCII has no µ."""
+    codecs.register_error("spell-out", _spelt_out)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="spell-out")
+
+
+def _spelt_out(error: UnicodeError) -> tuple[str, int]:
+    if not isinstance(error, UnicodeEncodeError):
+        raise error
+    sign = error.object[error.start]
+    unaccented = unicodedata.normalize("NFKD", sign).encode("ascii", "ignore").decode()
+    return _SPELLINGS.get(sign) or unaccented or "?", error.start + 1
 
 
 def say(*lines: str) -> None:
