@@ -58,7 +58,11 @@ def _number_problems(table: pd.DataFrame, numbers: pd.Series, column: Column) ->
 
 
 def check_field(
-    field: Floats, stations: pd.DataFrame, testpoints: pd.DataFrame, what: str = "field strength"
+    field: Floats,
+    stations: pd.DataFrame,
+    testpoints: pd.DataFrame,
+    what: str = "field strength",
+    empty_means: str = "no signal",
 ) -> None:
     if field.shape != (len(testpoints), len(stations)):
         raise InputError(
@@ -73,5 +77,5 @@ def check_field(
         raise InputError(
             f"{what}: station {stations['id'].iloc[s]!r} at testpoint "
             f"{testpoints['id'].iloc[t]!r} is {field[t, s]:g}. Give dBµV/m at 1 kW, from "
-            f"{least:g} to {most:g}, or leave it empty for no signal."
+            f"{least:g} to {most:g}, or leave it empty for {empty_means}."
         )

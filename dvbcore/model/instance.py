@@ -17,6 +17,7 @@ from dvbcore.model.checks import check_field, checked_table
 from dvbcore.model.columns import STATION_COLUMNS, TESTPOINT_COLUMNS, text_column
 from dvbcore.model.reception import reception_problems
 from dvbcore.model.scenario import Scenario
+from dvbcore.model.terrain import Terrain
 from dvbcore.model.uncertainty import Uncertainty
 
 
@@ -26,6 +27,7 @@ class Instance:
 
     `field_dbuvm` is testpoints × stations, at 1 kW ERP, with NaN for no signal. `interfering_dbuvm`
     is the same at 1 % of time, for the broadcast rule; where it is NaN or None, it is the median.
+    `terrain` is the ground that the fields were predicted over. No fingerprint includes it.
     """
 
     scenario: Scenario
@@ -33,6 +35,7 @@ class Instance:
     testpoints: pd.DataFrame
     field_dbuvm: Floats
     interfering_dbuvm: Floats | None = None
+    terrain: Terrain | None = None
 
     def __post_init__(self) -> None:
         capacity.check_network(len(self.stations), len(self.testpoints))
@@ -46,19 +49,19 @@ class Instance:
             raise InputError(*problems)
         if self.total_population <= 0:
             raise InputError("testpoints: the population is 0 everywhere. Give some people.")
-        self._freeze_field("field_dbuvm", "field strength")
+        self._freeze_field("field_dbuvm", "field strength", "no signal")
         if self.interfering_dbuvm is not None:
-            self._freeze_field("interfering_dbuvm", "interfering field")
+            self._freeze_field("interfering_dbuvm", "interfering field", "the median field")
         if self.scenario.reception and (
             problems := list(reception_problems(self.stations, self.testpoints))
         ):
             raise InputError(*problems)
         self.uncertainty.worst_counts(len(self.stations))
 
-    def _freeze_field(self, name: str, what: str) -> None:
+    def _freeze_field(self, name: str, what: str, empty_means: str) -> None:
         field = np.ascontiguousarray(getattr(self, name), dtype=float).view()
         field.flags.writeable = False
-        check_field(field, self.stations, self.testpoints, what)
+        check_field(field, self.stations, self.testpoints, what, empty_means)
         object.__setattr__(self, name, field)
 
     def __repr__(self) -> str:

@@ -50,17 +50,21 @@ def planes(stations: pd.DataFrame) -> pd.Series:
     return text_column(stations, "polarisation").str.strip().str.casefold().map(_PLANES)
 
 
-def reception_problems(stations: pd.DataFrame, testpoints: pd.DataFrame) -> Iterator[str]:
+def reception_problems(
+    stations: pd.DataFrame,
+    testpoints: pd.DataFrame,
+    names: tuple[str, str] = ("stations", "testpoints"),
+) -> Iterator[str]:
     """Faults in the broadcast rule's columns. Without [reception], they may hold anything."""
     unclear = stations[planes(stations).isna()]
     for cell, ids in unclear["id"].groupby(text_column(unclear, "polarisation")):
         yield (
-            f"stations: polarisation of {some_of(list(ids))} is {cell!r}. Write H or V, or leave "
-            "it empty for a mixed or unknown one."
+            f"{names[0]}: polarisation of {some_of(list(ids))} is {cell!r}. Write H or V, or "
+            "leave it empty for a mixed or unknown one."
         )
     foreign = labels(stations, "sfn") == FOREIGN
     if foreign.all():
-        yield f"stations: every sfn is {FOREIGN!r}. Give your own stations another, or none."
+        yield f"{names[0]}: every sfn is {FOREIGN!r}. Give your own stations another, or none."
     if "aim" not in testpoints:
         return
     aimed = testpoints[testpoints["aim"] != ""]
@@ -71,6 +75,6 @@ def reception_problems(stations: pd.DataFrame, testpoints: pd.DataFrame) -> Iter
     for fault, wrong in faults.items():
         for cell, ids in aimed[wrong].groupby("aim")["id"]:
             yield (
-                f"testpoints: aim of {some_of(list(ids))} is {cell!r}, {fault}. Give the id of "
+                f"{names[1]}: aim of {some_of(list(ids))} is {cell!r}, {fault}. Give the id of "
                 "one of your stations, or leave it empty for the strongest."
             )

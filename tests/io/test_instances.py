@@ -191,7 +191,7 @@ def test_a_failed_save_leaves_the_old_instance(tmp_path, monkeypatch):
     old = random_instance(0)
     save_instance(old, tmp_path)
 
-    def fill_the_disk(instance, file):
+    def fill_the_disk(*_):
         raise OSError(28, "No space left on device")
 
     monkeypatch.setattr("dvbcore.io.formats.instances.write_field_table", fill_the_disk)

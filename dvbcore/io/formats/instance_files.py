@@ -14,7 +14,8 @@ from dvbcore.io.tables.reader import Table, read_table
 from dvbcore.io.text import decode, shared_code_page
 
 SCENARIO, STATIONS, TESTPOINTS = "scenario.toml", "stations.csv", "testpoints.csv"
-FIELDS = "field_strength.csv"
+FIELDS, INTERFERING = "field_strength.csv", "interfering_field.csv"
+OPTIONAL = (INTERFERING,)
 
 Opener = Callable[[], contextlib.AbstractContextManager[IO[bytes]]]
 
@@ -37,7 +38,7 @@ class InstanceFiles:
 
     def content(self, name: str) -> bytes:
         """A whole file, measured before any of it is kept."""
-        limit = _UNTIDY_FIELDS if name == FIELDS else _SMALL_FILE
+        limit = _UNTIDY_FIELDS if name in (FIELDS, INTERFERING) else _SMALL_FILE
         with self.openers[name]() as file:
             size = 0
             while size <= limit.most and (block := file.read(_BLOCK_BYTES)):
@@ -68,8 +69,9 @@ def _found_among(everything: Mapping[str, Opener]) -> dict[str, Opener]:
     folders: dict[str, dict[str, Opener]] = {}
     for name, opener in everything.items():
         path = PurePosixPath(name)
-        if path.name.lower() in (*_REQUIRED, FIELDS):
+        if path.name.lower() in (*_REQUIRED, FIELDS, *OPTIONAL):
             folders.setdefault(str(path.parent), {})[path.name.lower()] = opener
+    folders = {name: files for name, files in folders.items() if files.keys() - OPTIONAL}
     if len(folders) > 1 and "." not in folders:
         raise InputError(f"it holds several instances ({some_of(sorted(folders))}). Give one.")
     files = folders.get(".") or next(iter(folders.values()), {})

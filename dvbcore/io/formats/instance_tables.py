@@ -27,7 +27,7 @@ def read_instance_table(
     """A checked table. Columns that we do not know are kept, as text."""
     data = files.content(name)
     table = files.table(name, data, lambda h: any(_heads(h, c) for c in columns), limit)
-    headers = _headers(table, columns)
+    headers = _headers(table, columns, files.notes)
     found = table.cells.drop(columns=list(headers.values()))
     problems = list(id_problems(table, headers["id"]))
     for column in columns:
@@ -86,11 +86,12 @@ def _plain(cell: object) -> object:
 def _heads(header: str, column: Column) -> bool:
     """Whether the header is the column's name in any spelling, perhaps with its unit again."""
     given, name = words(header).replace(" ", ""), column.name.replace("_", "")
+    given = given.replace("polarization", "polarisation")
     rest = given.removeprefix(name)
     return given.startswith(name) and (not rest or unit_named(rest, column.unit) == column.unit)
 
 
-def _headers(table: Table, columns: Sequence[Column]) -> dict[str, str]:
+def _headers(table: Table, columns: Sequence[Column], notes: list[str]) -> dict[str, str]:
     found, problems = {}, []
     for column in columns:
         matches = [header for header in table.headers if _heads(header, column)]
@@ -100,7 +101,17 @@ def _headers(table: Table, columns: Sequence[Column]) -> dict[str, str]:
         near = [
             h for h in table.headers if stem and stem in (words(h), words(h).rpartition(" ")[0])
         ]
-        if len(matches) > 1 or (matches and f"{matches[0]} (2)" in table.cells):
+        repeated = len(matches) > 1 or (matches and f"{matches[0]} (2)" in table.cells)
+        if column.only_if_given:
+            # Format 1 began without these columns, so no header like theirs may refuse a file.
+            if matches:
+                found[column.name] = matches[0]
+            if repeated:
+                notes.append(
+                    f"{table.name}: there is more than one column {column.name!r}. The first is "
+                    "used."
+                )
+        elif repeated:
             problems.append(f"there is more than one column {column.name!r}. Keep one.")
         elif matches:
             found[column.name] = matches[0]

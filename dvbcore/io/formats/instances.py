@@ -1,4 +1,4 @@
-"""An instance on disk: a folder of four files, or a zip of one."""
+"""An instance on disk: a folder of files, or a zip of one."""
 
 import contextlib
 import io
@@ -9,6 +9,7 @@ from functools import partial
 from pathlib import Path
 from typing import IO
 
+import numpy as np
 import pandas as pd
 
 from dvbcore import capacity
@@ -16,9 +17,15 @@ from dvbcore.arrays import Floats
 from dvbcore.errors import InputError
 from dvbcore.io.archives import Archive
 from dvbcore.io.atomic import check_writable, replacing
-from dvbcore.io.formats.field_table import read_field_table, write_field_table
+from dvbcore.io.formats.field_table import (
+    read_field_table,
+    read_interfering_table,
+    write_field_table,
+)
 from dvbcore.io.formats.instance_files import (
     FIELDS,
+    INTERFERING,
+    OPTIONAL,
     SCENARIO,
     STATIONS,
     TESTPOINTS,
@@ -27,12 +34,14 @@ from dvbcore.io.formats.instance_files import (
 )
 from dvbcore.io.formats.instance_tables import read_instance_table, table_csv
 from dvbcore.io.formats.scenarios import read_scenario, scenario_toml
+from dvbcore.model.checks import check_field
 from dvbcore.model.columns import STATION_COLUMNS, TESTPOINT_COLUMNS
 from dvbcore.model.instance import Instance
+from dvbcore.model.reception import reception_problems
 from dvbcore.model.scenario import Scenario
 from dvbcore.samples import or_shipped
 
-FILE_NAMES = (SCENARIO, STATIONS, TESTPOINTS, FIELDS)
+FILE_NAMES = (SCENARIO, STATIONS, TESTPOINTS, FIELDS, *OPTIONAL)
 
 OnNote = Callable[[str], object]
 
@@ -65,18 +74,39 @@ def read_instance(zipped: bytes | Path, name: str, *, on_note: OnNote = _log.war
 
 
 def save_instance(instance: Instance, path: str | Path) -> None:
-    """Write all four files to a folder or, when the name ends in `.zip`, to a zip."""
+    """Write its files to a folder or, when the name ends in `.zip`, to a zip."""
     if is_zip_name(path):
         with replacing(path) as file:
             _write_zip(instance, file)
         return
     check_writable(path, folder=True)
-    # No file takes its place until all four are written.
+    writers = _writers(instance)
+    # No file takes its place until all are written.
     with contextlib.ExitStack() as drafts:
-        for name, write in _writers(instance).items():
+        for name, write in writers.items():
             file = drafts.enter_context(replacing(Path(path) / name))
             write(file)
             file.flush()
+        _remove_stale(Path(path), set(writers))
+
+
+def _remove_stale(folder: Path, written: set[str]) -> None:
+    """An optional file that an earlier network left here would be read as this one's."""
+    for file in folder.iterdir():
+        name = file.name.lower()
+        # Where names ignore case, another spelling is the very file that is being replaced.
+        if name in OPTIONAL and not (name in written and _is_same(file, folder / name)):
+            try:
+                file.unlink()
+            except OSError as error:
+                raise InputError(
+                    f"{file}: it is another network's, and cannot be removed ({error.strerror}). "
+                    "Remove it, or choose another place."
+                ) from None
+
+
+def _is_same(first: Path, second: Path) -> bool:
+    return second.exists() and first.samefile(second)
 
 
 def instance_zip(instance: Instance) -> bytes:
@@ -90,12 +120,15 @@ def is_zip_name(path: str | Path) -> bool:
 
 
 def _writers(instance: Instance) -> dict[str, Callable[[IO[bytes]], object]]:
-    return {
+    writers: dict[str, Callable[[IO[bytes]], object]] = {
         SCENARIO: lambda file: file.write(scenario_toml(instance.scenario).encode()),
         STATIONS: lambda file: file.write(table_csv(instance.stations)),
         TESTPOINTS: lambda file: file.write(table_csv(instance.testpoints)),
-        FIELDS: partial(write_field_table, instance),
+        FIELDS: partial(write_field_table, instance, instance.field_dbuvm),
     }
+    if instance.interfering_dbuvm is not None:
+        writers[INTERFERING] = partial(write_field_table, instance, instance.interfering_dbuvm)
+    return writers
 
 
 def _write_zip(instance: Instance, target: IO[bytes]) -> None:
@@ -123,8 +156,13 @@ def _instance(everything: Mapping[str, Opener], name: str, on_note: OnNote) -> I
         scenario = read_scenario(files.text(SCENARIO), SCENARIO)
         stations, testpoints = _tables(files)
         capacity.check_network(len(stations), len(testpoints))
+        if scenario.reception and (
+            problems := list(reception_problems(stations, testpoints, (STATIONS, TESTPOINTS)))
+        ):
+            raise InputError(*problems)
         field = _field(files, scenario, stations, testpoints)
-        return Instance(scenario, stations, testpoints, field)
+        interfering = _interfering(files, stations, testpoints, field)
+        return Instance(scenario, stations, testpoints, field, interfering)
     except InputError as error:
         raise error.within(name) from None
     finally:
@@ -167,3 +205,22 @@ def _field(
     fields = compute_fields(stations, testpoints, scenario.system, scenario.propagation)
     files.notes += fields.warnings
     return fields.field_dbuvm
+
+
+def _interfering(
+    files: InstanceFiles, stations: pd.DataFrame, testpoints: pd.DataFrame, median: Floats
+) -> Floats | None:
+    if INTERFERING not in files.openers:
+        return None
+    field = read_interfering_table(files, list(stations["id"]), list(testpoints["id"]))
+    if field is None:
+        return None
+    check_field(field, stations, testpoints, INTERFERING, empty_means="the median field")
+    weaker, stronger = np.count_nonzero(field < median - 1), np.count_nonzero(field >= median - 1)
+    if weaker > stronger:
+        files.notes.append(
+            f"{INTERFERING}: most of its values are under the median in {FIELDS}, which a field "
+            "at 1 % of time cannot be. Check that it holds dBµV/m at 1 kW, and that the two "
+            "files are not swapped."
+        )
+    return field
