@@ -14,6 +14,7 @@ _HOMES = {
     "model.instance": ["Instance"],
     "model.scenario": ["PowerGrid", "Scenario", "System"],
     "model.reception": ["Reception"],
+    "model.mode": ["Mode"],
     "model.plan": ["Plan"],
     "model.uncertainty": ["Band", "Uncertainty"],
     "model.options": [

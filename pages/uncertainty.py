@@ -11,7 +11,6 @@ from dvbcore.figures.charts.bands import (
     size_chart,
 )
 from dvbcore.model.uncertainty import UNIT_SIGNS, Uncertainty
-from dvbcore.radio.double_fading import fading_counted_twice
 from dvbcore.radio.mode_tables import OUTDOOR_SPREAD_DB
 from dvbcore.studies.sweep.band_effects import BandEffects, band_effects
 from ui import band_controls, state, widgets
@@ -89,7 +88,7 @@ instance = state.instance()
 with answer:
     st.markdown(plain(instance.uncertainty.describe()))
     cost_to_plan()
-    if warning := fading_counted_twice(instance.scenario):
+    if warning := instance.scenario.fading_counted_twice():
         st.warning(warning, icon=":material/warning:")
 left, right = pictures.columns(2)
 with left:

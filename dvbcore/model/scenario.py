@@ -7,22 +7,12 @@ from pydantic import Field, model_validator
 
 from dvbcore import capacity
 from dvbcore.arrays import Floats
+from dvbcore.model.mode import Mode, double_fading_warning
 from dvbcore.model.propagation import Propagation
 from dvbcore.model.reception import Reception
 from dvbcore.model.settings import Settings
+from dvbcore.model.system import System as System
 from dvbcore.model.uncertainty import Uncertainty
-
-
-class System(Settings):
-    frequency_mhz: float = Field(default=650.0, ge=20, le=20_000)
-    threshold_db: float = Field(ge=-30, le=60)
-    guard_us: float = Field(ge=0, le=10_000)
-    noise_dbuvm: float = Field(ge=-100, le=200)
-
-    @property
-    def threshold(self) -> float:
-        """δ as a ratio."""
-        return float(10 ** (self.threshold_db / 10))
 
 
 class PowerGrid(Settings):
@@ -47,6 +37,8 @@ class PowerGrid(Settings):
 
 
 class Scenario(Settings):
+    """`mode` records where the figures came from. Only `system` and `reception` set coverage."""
+
     format: Literal[1] = 1
     name: str = "Unnamed network"
     source: str = ""
@@ -55,6 +47,7 @@ class Scenario(Settings):
     power: PowerGrid = PowerGrid()
     uncertainty: Uncertainty = Uncertainty()
     propagation: Propagation | None = None
+    mode: Mode | None = None
     reception: Reception | None = None
 
     @model_validator(mode="after")
@@ -66,3 +59,20 @@ class Scenario(Settings):
                 f"symbol ({reception.symbol_us:g} µs) beyond the guard interval. Give both in µs."
             )
         return self
+
+    @property
+    def noise_margin_db(self) -> float | None:
+        """How much of the system's noise is a margin for fading; None if nothing here tells."""
+        if self.mode and self.mode.system().noise_dbuvm == self.system.noise_dbuvm:
+            return self.mode.location_margin_db
+        if self.reception:
+            return max(0.0, round(self.system.noise_dbuvm - self.reception.noise_dbuvm, 1))
+        return None
+
+    def with_mode(self, mode: Mode) -> Self:
+        """A copy whose [system] and [reception] follow from the mode."""
+        return self.replace(mode=mode, system=mode.system(), reception=mode.reception_settings())
+
+    def fading_counted_twice(self) -> str | None:
+        """A warning if both a margin on the noise and the bands protect against fading."""
+        return double_fading_warning(self.noise_margin_db or 0.0, self.uncertainty)

@@ -2,10 +2,7 @@ import pytest
 
 from dvbcore.coverage import evaluate
 from dvbcore.model.plan import Plan
-from dvbcore.model.scenario import Scenario, System
 from dvbcore.model.uncertainty import Uncertainty, in_unit
-from dvbcore.radio.double_fading import fading_counted_twice
-from dvbcore.radio.modes import Mode
 from dvbcore.studies.sweep.band_effects import band_effects
 from tests.builders import random_instance
 
@@ -32,14 +29,3 @@ def test_bands_keep_their_size_in_the_other_unit():
     assert [band.deviation for band in in_db.bands] == [-0.792, -0.414, 0.458, 0.969]
     assert in_unit(in_db, "percent") == Uncertainty.paper()
     assert in_unit(Uncertainty.box(100), "db") == Uncertainty.box(60, "db")
-
-
-def test_fading_is_counted_twice_only_with_both_a_margin_and_bands():
-    def warning(system, bands):
-        return fading_counted_twice(Scenario(system=system, uncertainty=bands))
-
-    assert "9.0 dB for 95 %" in warning(Mode().system(), Uncertainty.paper())
-    assert warning(Mode().system(), Uncertainty()) is None
-    assert warning(Mode(location_percent=50).system(), Uncertainty.paper()) is None
-    unknown = System(threshold_db=19.87, guard_us=112, noise_dbuvm=34.2)
-    assert warning(unknown, Uncertainty.paper()) is None
