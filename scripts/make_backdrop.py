@@ -22,11 +22,9 @@ from scipy.spatial import KDTree
 from dvbcore.arrays import Bools, Ints
 from dvbcore.geography.backdrop import OUTLINES_FILE
 from dvbcore.geography.sphere import unit_vectors
-from dvbcore.geography.towns import STEPS_PER_DEGREE, TOWNS_FILE
+from dvbcore.geography.towns import STEPS_PER_DEGREE, TOWNS_FILE, city_radius_km
 from dvbcore.model.geometry import EARTH_RADIUS_KM
 
-# Few cities are denser than this, so a place within the disc that it gives is in the city.
-CITY_PEOPLE_PER_KM2 = 10_000
 LEAST_CITY = 100_000
 
 
@@ -72,8 +70,7 @@ def districts(towns: pd.DataFrame) -> Bools:
     inside = np.zeros(len(towns), bool)
     for city in np.argsort(-people, kind="stable")[: np.count_nonzero(people >= LEAST_CITY)]:
         if not inside[city]:
-            radius_km = np.sqrt(people[city] / CITY_PEOPLE_PER_KM2 / np.pi)
-            inside[tree.query_ball_point(points[city], radius_km)] = True
+            inside[tree.query_ball_point(points[city], city_radius_km(people[city]))] = True
             inside[city] = False
     return inside
 

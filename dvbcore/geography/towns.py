@@ -2,13 +2,20 @@
 
 from functools import cache
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from dvbcore.arrays import Floats, Ints
+from dvbcore.geography.sphere import unit_vectors
+from dvbcore.model.geometry import EARTH_RADIUS_KM
+
 TOWNS_FILE = Path(__file__).parent / "data" / "towns.npz"
 TOWNS_CREDIT = "GeoNames (CC BY 4.0)"
 STEPS_PER_DEGREE = 1_000
+# Few cities are denser than this, so a place within the disc that it gives is in the city.
+CITY_PEOPLE_PER_KM2 = 10_000
 
 
 @cache
@@ -27,3 +34,21 @@ def world_towns() -> pd.DataFrame:
                 "region": pd.Categorical.from_codes(codes, regions),
             }
         )
+
+
+def nearest_towns(lat: Floats, lon: Floats, count: int) -> tuple[Floats, Ints]:
+    """For each place, the km to its nearest towns and their rows in `world_towns`."""
+    chords, rows = _town_tree().query(unit_vectors(lat, lon), k=list(range(1, count + 1)))
+    return 2 * EARTH_RADIUS_KM * np.arcsin(chords / 2), rows
+
+
+def city_radius_km(population: Floats) -> Floats:
+    return np.sqrt(population / CITY_PEOPLE_PER_KM2 / np.pi)
+
+
+@cache
+def _town_tree() -> Any:
+    from scipy.spatial import KDTree
+
+    towns = world_towns()
+    return KDTree(unit_vectors(towns["lat"].to_numpy(), towns["lon"].to_numpy()), 32, False)
