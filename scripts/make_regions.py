@@ -75,7 +75,7 @@ def names_of(values: dict[str, Any]) -> dict[str, str]:
     country, district = values["admin"] or values["name"], values["name"]
     region = (values["adm0_a3"] in GROUPED and values["region"]) or district
     if values["adm0_a3"] == "GBR":
-        country = region = values["geonunit"]
+        country = region = values["geonunit"] or "England"
         if country == "England":
             region = ENGLISH_REGIONS.get(values["region"], values["region"])
     code = values["iso_a2"] if re.fullmatch("[A-Z]{2}", values["iso_a2"] or "") else ""
