@@ -1,4 +1,4 @@
-"""Short names for array types."""
+"""Short names for array types, and two small operations on arrays."""
 
 from typing import Any
 
@@ -8,3 +8,14 @@ from numpy.typing import NDArray
 Floats = NDArray[np.floating[Any]]
 Ints = NDArray[np.integer[Any]]
 Bools = NDArray[np.bool_]
+
+
+def decibels(ratio: Floats) -> Floats:
+    """Minus infinity for a ratio of 0."""
+    with np.errstate(divide="ignore"):
+        return 10 * np.log10(ratio)
+
+
+def offsets(counts: Ints) -> Ints:
+    """Where runs of these lengths start when laid end to end, and where the last one ends."""
+    return np.concatenate([[0], np.cumsum(counts)]).astype(np.int64)

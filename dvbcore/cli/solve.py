@@ -12,7 +12,8 @@ from dvbcore.cli import inputs
 from dvbcore.cli import solve_flags as flags
 from dvbcore.cli.terminal import ProgressLines, interrupt_as_cancel, say
 from dvbcore.compiled import announce_compiling
-from dvbcore.model.options import ExactSettings, MatheuristicSettings, SolveOptions
+from dvbcore.model.milp_settings import ExactSettings, MatheuristicSettings
+from dvbcore.model.options import SolveOptions
 from dvbcore.model.result import STATUS_WORDS
 
 _USUAL = MatheuristicSettings()

@@ -1,42 +1,26 @@
 """Judge a plan: who is covered, by which station, with what margin, and if not, why not."""
 
 from dataclasses import dataclass
-from enum import IntEnum
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from dvbcore.arrays import Bools, Floats, Ints
-from dvbcore.coverage.paper import kernels
-from dvbcore.coverage.paper.adversary import profile_of, scratch_for
-from dvbcore.coverage.paper.links import gains, links_of, longest_useful_lag, travel_times
+from dvbcore.coverage.paper.rule import PaperRule
+from dvbcore.coverage.rule import REASON_WORDS, Details, Rule
 from dvbcore.model.instance import Instance
 from dvbcore.model.plan import Plan
 from dvbcore.model.uncertainty import Uncertainty
 
-
-class Reason(IntEnum):
-    COVERED = 0
-    WORST_CASE_ONLY = 1
-    SELF_INTERFERENCE = 2
-    TOO_WEAK = 3
+_RULES = {rule.name: rule for rule in (PaperRule,)}
 
 
-REASON_WORDS = {
-    Reason.COVERED: "covered",
-    Reason.WORST_CASE_ONLY: "lost only in the worst case",
-    Reason.SELF_INTERFERENCE: "self-interference",
-    Reason.TOO_WEAK: "too weak",
-}
-
-
-class _Details(NamedTuple):
-    server: Ints
-    nominal_snr_db: Floats
-    nominal_sir_db: Floats
-    worst_sir_db: Floats
+def rule_for(
+    instance: Instance, name: str = "paper", uncertainty: Uncertainty | None = None
+) -> Rule:
+    """A rule by its name. The bands are the instance's, unless others are given."""
+    return _RULES[name](instance, uncertainty)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -47,6 +31,11 @@ class Coverage:
     plan: Plan
     uncertainty: Uncertainty
     covered: Bools
+    rule_name: str = "paper"
+
+    @cached_property
+    def rule(self) -> Rule:
+        return rule_for(self.instance, self.rule_name, self.uncertainty)
 
     def __repr__(self) -> str:
         return f"Coverage({self.percent:.2f} %, {self.people:,.0f} people)"
@@ -78,13 +67,10 @@ class Coverage:
         """Worst-case SIR over the threshold; minus infinity where no signal arrives."""
         return self.worst_sir_db - self.instance.scenario.system.threshold_db
 
-    @cached_property
+    @property
     def reason(self) -> Ints:
         """A `Reason`. Too weak means that it would fail even with no interference."""
-        nominal = evaluate(self.instance, self.plan, uncertainty=Uncertainty()).covered
-        strong = self._details.nominal_snr_db >= self.instance.scenario.system.threshold_db
-        reasons = [Reason.COVERED, Reason.WORST_CASE_ONLY, Reason.SELF_INTERFERENCE]
-        return np.select([self.covered, nominal, strong], reasons, Reason.TOO_WEAK)
+        return self._details.reason
 
     def table(self) -> pd.DataFrame:
         """A row for each testpoint."""
@@ -99,27 +85,11 @@ class Coverage:
 
     def signals(self, testpoint: int) -> pd.DataFrame:
         """The signals at one testpoint (an index) by arrival. `lag_us` is from the server's."""
-        rows = slice(testpoint, testpoint + 1)
-        snr = gains(self.instance, rows)[0] * self.plan.erp_kw
-        arrival = travel_times(self.instance, rows)[0] + self.plan.delay_us
-        lag = arrival - arrival[self.server[testpoint]]
-        signals = self.instance.stations[["id", "name"]].assign(
-            erp_kw=self.plan.erp_kw,
-            arrival_us=arrival,
-            lag_us=lag,
-            field_dbuvm=_decibels(snr) + self.instance.noise_dbuvm[testpoint],
-            useful=(lag >= 0) & (lag <= longest_useful_lag(self.instance)),
-        )
-        return signals[snr > 0].sort_values("arrival_us", kind="stable", ignore_index=True)
+        return self.rule.signals(self.plan, testpoint, int(self.server[testpoint]))
 
     @cached_property
-    def _details(self) -> _Details:
-        links = links_of(self.instance, self.plan.delay_us)
-        profile = profile_of(self.uncertainty, len(self.plan.erp_kw))
-        server, ratios = np.empty(len(self.covered), np.int64), np.empty((3, len(self.covered)))
-        erp_kw = self.plan.erp_kw.copy()
-        kernels.describe(links, erp_kw, profile, scratch_for(profile), server, ratios)
-        return _Details(server, *_decibels(ratios))
+    def _details(self) -> Details:
+        return self.rule.details(self.plan, self.covered)
 
 
 def evaluate(
@@ -129,17 +99,11 @@ def evaluate(
 
     `uncertainty=Uncertainty()` gives the nominal coverage.
     """
+    return judge(rule_for(instance, "paper", uncertainty), plan)
+
+
+def judge(rule: Rule, plan: Plan | None = None) -> Coverage:
+    """`evaluate`, for a rule that is already in hand."""
+    instance = rule.instance
     plan = Plan.full_power(instance) if plan is None else plan.aligned(instance)
-    uncertainty = instance.uncertainty if uncertainty is None else uncertainty
-    profile = profile_of(uncertainty, len(plan.erp_kw))
-    covered = np.empty(len(instance.testpoints), np.bool_)
-    # A writable copy, because numba would compile again for a read-only array.
-    erp_kw, delta = plan.erp_kw.copy(), instance.scenario.system.threshold
-    links = links_of(instance, plan.delay_us)
-    kernels.cover(links, erp_kw, profile, delta, scratch_for(profile), covered)
-    return Coverage(instance, plan, uncertainty, covered)
-
-
-def _decibels(ratio: Floats) -> Floats:
-    with np.errstate(divide="ignore"):
-        return 10 * np.log10(ratio)
+    return Coverage(instance, plan, rule.uncertainty, rule.covered(plan), rule.name)

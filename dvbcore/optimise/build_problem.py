@@ -6,6 +6,7 @@ import numpy as np
 
 from dvbcore import capacity
 from dvbcore.arrays import Floats, Ints
+from dvbcore.coverage import rule_for
 from dvbcore.errors import InputError, some_of
 from dvbcore.model.instance import Instance
 from dvbcore.model.options import DelayRange, Limits, SolveOptions
@@ -35,14 +36,13 @@ def build_problem(instance: Instance, options: SolveOptions, start: Plan | None 
         lowest[s] = highest[s] = top if erp_kw > 0 else 0
     free_delays = options.delays if options.frees_delays else None
     problem = Problem(
-        instance,
-        Uncertainty() if options.nominal else instance.uncertainty,
+        rule_for(instance, uncertainty=Uncertainty() if options.nominal else None),
+        (start or Plan.full_power(instance)).aligned(instance),
         power_kw,
         lowest,
         highest,
         cap_kw=np.inf if limits.max_total_erp_kw is None else limits.max_total_erp_kw,
         must_cover=instance.testpoints["id"].isin(limits.must_cover).to_numpy(),
-        delay_us=(start or Plan.full_power(instance)).aligned(instance).delay_us,
         delay_choices=None if free_delays is None else _delay_choices(instance, free_delays),
         continuous=options.method == "exact" and options.exact.power == "continuous",
     )

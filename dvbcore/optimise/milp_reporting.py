@@ -14,11 +14,11 @@ class Judged(NamedTuple):
 
 def judge(monitor: Monitor, levels: Ints) -> Judged:
     """Offer a plan, and learn its worth by the exact test."""
-    return Judged(levels, monitor.offer(monitor.problem.erp_kw(levels)))
+    return Judged(levels, monitor.offer(monitor.problem.plan_at(levels)))
 
 
 def best_so_far(monitor: Monitor) -> Judged:
-    return Judged(monitor.problem.nearest_levels(monitor.best.plan.erp_kw), monitor.best.worth)
+    return Judged(monitor.problem.nearest_levels(monitor.best.plan.erp_kw), monitor.best.objective)
 
 
 def required_worth(problem: Problem) -> float:

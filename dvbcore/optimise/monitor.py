@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dvbcore.arrays import Bools, Floats
+from dvbcore.arrays import Bools
 from dvbcore.model.options import SolveOptions
 from dvbcore.model.plan import Plan
 from dvbcore.model.result import Progress, Result, Status, TracePoint
@@ -21,7 +21,11 @@ _PROOF_TOLERANCE = 1e-9
 class Incumbent(NamedTuple):
     plan: Plan
     covered: Bools
-    worth: float  # the problem's weights, summed over the covered testpoints
+    objective: float
+
+
+class InvalidBoundError(RuntimeError):
+    """A plan in hand covers more than a bound allows, so the bound is wrong: a fault of ours."""
 
 
 class Monitor:
@@ -34,7 +38,7 @@ class Monitor:
         self,
         problem: Problem,
         options: SolveOptions,
-        start_kw: Floats,
+        first: Plan,
         on_progress: Callable[[Progress], None] | None = None,
         cancelled: Callable[[], bool] | None = None,
         spent_seconds: float = 0.0,
@@ -53,7 +57,7 @@ class Monitor:
         self._trace: list[TracePoint] = []
         self._stop: Status | None = None
         self.bound_people = float(problem.instance.population[problem.reachable].sum())
-        self.best = self._judge(start_kw, None)
+        self.best = self._judge(first)
         self._record()
 
     @property
@@ -83,21 +87,21 @@ class Monitor:
         slack = _PROOF_TOLERANCE * self.problem.instance.total_population
         return self.meets_must_cover and self.people >= self.bound_people - slack
 
-    def offer(self, erp_kw: Floats, delay_us: Floats | None = None) -> float:
+    def offer(self, plan: Plan) -> float:
         """Judge a plan exactly and keep it if it is the best, or as good with less ERP.
 
-        Returns its worth, or minus infinity if it breaks a limit on powers.
+        Returns its objective, or minus infinity if it breaks a limit on powers.
         """
-        problem = self.problem
+        problem, erp_kw = self.problem, plan.erp_kw
         least, most = problem.erp_kw(problem.lowest), problem.erp_kw(problem.highest)
         if not problem.fits_cap(erp_kw) or ((erp_kw < least) | (erp_kw > most)).any():
             return -np.inf
-        judged = self._judge(erp_kw, delay_us)
+        judged = self._judge(plan)
         with self._lock:
             if self._rank(judged) > self._rank(self.best):
                 self.best = judged
                 self._record()
-        return judged.worth
+        return judged.objective
 
     def tighten(self, bound_people: float) -> None:
         """Report a proved ceiling on the people that any plan within the limits covers."""
@@ -154,7 +158,7 @@ class Monitor:
             seconds=now.seconds,
             iterations=self.iterations,
             options=self.options,
-            uncertainty=self.problem.uncertainty,
+            uncertainty=self.problem.rule.uncertainty,
             fingerprint=self.problem.instance.fingerprint,
             trace=(*self._trace, now),
             notes=tuple(self._notes),
@@ -164,14 +168,13 @@ class Monitor:
     def _iterations_done(self) -> bool:
         return self.options.iterations is not None and self.iterations >= self.options.iterations
 
-    def _judge(self, erp_kw: Floats, delay_us: Floats | None) -> Incumbent:
-        covered = self.problem.covered(erp_kw, delay_us)
-        worth = float(self.problem.weight[covered].sum())
-        return Incumbent(self.problem.plan(erp_kw, delay_us), covered, worth)
+    def _judge(self, plan: Plan) -> Incumbent:
+        covered = self.problem.rule.covered(plan)
+        return Incumbent(plan, covered, self.problem.objective(covered))
 
     def _rank(self, judged: Incumbent) -> tuple[float, int, float]:
         moved = np.count_nonzero(judged.plan.delay_us != self.problem.delay_us)
-        return judged.worth, -int(moved), -judged.plan.total_erp_kw
+        return judged.objective, -int(moved), -judged.plan.total_erp_kw
 
     def _point(self) -> TracePoint:
         total = self.problem.instance.total_population
@@ -179,6 +182,12 @@ class Monitor:
         return TracePoint(self.elapsed, 100 * self.people / total, 100 * bound / total)
 
     def _record(self) -> None:
+        slack = _PROOF_TOLERANCE * self.problem.instance.total_population
+        # A plan that breaks a limit is outside the problem, and may cover more than its bound.
+        if self.meets_must_cover and self.bound_people < self.people - slack:
+            raise InvalidBoundError(
+                f"A plan covers {self.people:,.1f} people; the bound is {self.bound_people:,.1f}."
+            )
         point = self._point()
         if not self._trace or point[1:] != self._trace[-1][1:]:
             self._trace.append(point)

@@ -1,4 +1,4 @@
-"""What every method is given: the choices open to each station, and what a plan is worth."""
+"""What every method is given: the choices open to each station, and the objective."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -6,13 +6,9 @@ from functools import cached_property
 import numpy as np
 
 from dvbcore.arrays import Bools, Floats, Ints
-from dvbcore.coverage import evaluate
-from dvbcore.coverage.paper import kernels
-from dvbcore.coverage.paper.adversary import Profile, profile_of, scratch_for
-from dvbcore.coverage.paper.links import Links, links_of
+from dvbcore.coverage.rule import PlanRange, Rule
 from dvbcore.model.instance import Instance
 from dvbcore.model.plan import Plan
-from dvbcore.model.uncertainty import Uncertainty
 
 # Sums of the same powers in another order may differ by this much.
 _CAP_TOLERANCE = 1e-9
@@ -23,32 +19,27 @@ class Problem:
     """Station s takes a level from `lowest[s]` to `highest[s]`, and emits `power_kw[s, level]`.
 
     Level 0 is off. The operator's locks are already in these arrays; `cap_kw` (infinite if there
-    is none) and `must_cover` are left to the method. `delay_us` is fixed unless `delay_choices`
-    lists what `fast` may choose from.
+    is none) and `must_cover` are left to the method. The delays are those of `start`, unless
+    `delay_choices` lists what `fast` may choose from.
     """
 
-    instance: Instance
-    uncertainty: Uncertainty
+    rule: Rule
+    start: Plan
     power_kw: Floats
     lowest: Ints
     highest: Ints
     cap_kw: float
     must_cover: Bools
-    delay_us: Floats
     delay_choices: Floats | None = None
     continuous: bool = False  # powers between the levels are allowed too
 
     @property
-    def delta(self) -> float:
-        return self.instance.scenario.system.threshold
+    def instance(self) -> Instance:
+        return self.rule.instance
 
-    @cached_property
-    def links(self) -> Links:
-        return links_of(self.instance, self.delay_us)
-
-    @cached_property
-    def profile(self) -> Profile:
-        return profile_of(self.uncertainty, len(self.power_kw))
+    @property
+    def delay_us(self) -> Floats:
+        return self.start.delay_us
 
     @cached_property
     def weight(self) -> Floats:
@@ -57,20 +48,12 @@ class Problem:
 
     @cached_property
     def reachable(self) -> Bools:
-        """The testpoints that some plan covers, each taken alone."""
-        reachable = np.empty(len(self.must_cover), np.bool_)
-        links = self.links
-        if self.delay_choices is not None:
-            # Free delays can at best make every signal useful.
-            counts = np.diff(links.start).astype(np.uint16)
-            windows = np.arange(len(counts) + 1)
-            links = links._replace(window_start=windows, first=0 * counts, last=counts)
+        """False for the testpoints that no plan within the limits covers."""
         most, least = self.erp_kw(self.affordable), self.erp_kw(self.lowest)
         if self.continuous:
             most = np.clip(self._room_kw(self.lowest), least, self.erp_kw(self.highest))
-        work = scratch_for(self.profile)
-        kernels.reach(links, most, least, self.profile, self.delta, work, reachable)
-        return reachable
+        free_delays = self.delay_choices is not None
+        return self.rule.reachable(PlanRange(self.start, least, most, free_delays))
 
     @cached_property
     def affordable(self) -> Ints:
@@ -98,10 +81,12 @@ class Problem:
         delay_us = self.delay_us if delay_us is None else delay_us
         return Plan(self.instance.station_ids, erp_kw, delay_us)
 
-    def covered(self, erp_kw: Floats, delay_us: Floats | None = None) -> Bools:
-        """The exact test."""
-        plan = self.plan(erp_kw, delay_us)
-        return evaluate(self.instance, plan, uncertainty=self.uncertainty).covered
+    def plan_at(self, levels: Ints) -> Plan:
+        return self.plan(self.erp_kw(levels))
+
+    def objective(self, covered: Bools) -> float:
+        """What is maximised: the weight of the covered testpoints."""
+        return float(self.weight[covered].sum())
 
     def nearest_levels(self, erp_kw: Floats) -> Ints:
         """The allowed levels nearest in dB. A quarter of the lowest power or less is off."""

@@ -1,18 +1,16 @@
 """The front door: one `solve` for pages, commands and studies."""
 
 import dataclasses
-import importlib
 import time
 from collections.abc import Callable
 from types import ModuleType
 
 import numpy as np
 
-from dvbcore.arrays import Floats
 from dvbcore.compiled import announce_compiling
 from dvbcore.errors import some_of
 from dvbcore.model.instance import Instance
-from dvbcore.model.options import SolveOptions
+from dvbcore.model.options import Method, SolveOptions
 from dvbcore.model.plan import Plan
 from dvbcore.model.result import Progress, Result
 from dvbcore.optimise.build_problem import build_problem
@@ -46,8 +44,8 @@ def solve(
         method = warmed_up(options)
     began = time.monotonic()
     problem = build_problem(instance, options, start)
-    start_kw = _start_kw(problem, start)
-    monitor = Monitor(problem, options, start_kw, on_progress, cancelled, time.monotonic() - began)
+    first = _first_plan(problem, start)
+    monitor = Monitor(problem, options, first, on_progress, cancelled, time.monotonic() - began)
     _note_assumptions(monitor, start)
     method.run(problem, options, monitor)
 
@@ -70,19 +68,32 @@ def warmed_up(options: SolveOptions) -> ModuleType:
 
     Each has `warm_up(options)` and `run(problem, options, monitor)`.
     """
-    problem = tiny_problem()
-    Monitor(problem, options, problem.erp_kw(problem.highest))
-    trim(problem, Plan.full_power(problem.instance), lambda: False)
-    method = importlib.import_module(f"dvbcore.optimise.{options.method}")
+    method = _method(options.method)
     method.warm_up(options)
+    problem = tiny_problem()
+    Monitor(problem, options, problem.start)
+    trim(problem, problem.start, lambda: False)
     return method
 
 
-def _start_kw(problem: Problem, start: Plan | None) -> Floats:
-    if start is None:
-        return problem.erp_kw(problem.within_cap(problem.highest))
-    levels = problem.nearest_levels(start.aligned(problem.instance).erp_kw)
-    return problem.erp_kw(problem.within_cap(levels))
+def _method(name: Method) -> ModuleType:
+    # Imported late, because each is slow to load and a run needs one.
+    if name == "exact":
+        from dvbcore.optimise import exact
+
+        return exact
+    if name == "matheuristic":
+        from dvbcore.optimise import matheuristic
+
+        return matheuristic
+    from dvbcore.optimise import fast
+
+    return fast
+
+
+def _first_plan(problem: Problem, start: Plan | None) -> Plan:
+    levels = problem.highest if start is None else problem.nearest_levels(problem.start.erp_kw)
+    return problem.plan_at(problem.within_cap(levels))
 
 
 def _note_assumptions(monitor: Monitor, start: Plan | None) -> None:
@@ -110,6 +121,6 @@ def _trim_best(monitor: Monitor, cancelled: Callable[[], bool]) -> None:
         return hurried and (monitor.elapsed > deadline or cancelled())
 
     plan, finished = trim(monitor.problem, monitor.best.plan, out_of_time)
-    monitor.offer(plan.erp_kw, plan.delay_us)
+    monitor.offer(plan)
     if not finished:
         monitor.note("There was no time to finish lowering power: some may be needlessly high.")

@@ -5,13 +5,13 @@ from collections.abc import Callable
 import numpy as np
 
 from dvbcore.arrays import Floats
-from dvbcore.coverage.paper.trial import Trial, gain_of, keep_if_harmless, measure_all, trial_of
+from dvbcore.coverage.rule import Trial
 from dvbcore.model.plan import Plan
 from dvbcore.optimise.problem import Problem
 
 
 def trim(problem: Problem, plan: Plan, out_of_time: Callable[[], bool]) -> tuple[Plan, bool]:
-    """A plan worth no less, and whether there was time to finish.
+    """A plan whose objective is no less, and whether there was time to finish.
 
     When finished, lowering any one station, or giving one its own delay back, loses coverage.
     """
@@ -20,10 +20,11 @@ def trim(problem: Problem, plan: Plan, out_of_time: Callable[[], bool]) -> tuple
         lower_kw = _all_a_level_lower(problem, plan.erp_kw)
         if not finished or np.array_equal(lower_kw, plan.erp_kw):
             return plan, finished
-        before, after = (problem.covered(kw, plan.delay_us) for kw in (plan.erp_kw, lower_kw))
-        if problem.weight[after].sum() < problem.weight[before].sum():
+        lower = problem.plan(lower_kw, plan.delay_us)
+        before, after = (problem.objective(problem.rule.covered(each)) for each in (plan, lower))
+        if after < before:
             return plan, True
-        plan = problem.plan(lower_kw, plan.delay_us)
+        plan = lower
 
 
 def _all_a_level_lower(problem: Problem, erp_kw: Floats) -> Floats:
@@ -33,16 +34,17 @@ def _all_a_level_lower(problem: Problem, erp_kw: Floats) -> Floats:
 
 
 def _trim_each(problem: Problem, plan: Plan, out_of_time: Callable[[], bool]) -> tuple[Plan, bool]:
-    trial = trial_of(problem, plan)
-    changed = True
-    while changed:
+    moves_delays = not np.array_equal(plan.delay_us, problem.delay_us)
+    trial = problem.rule.trial(plan, problem.weight, moves_delays=moves_delays)
+    while True:
         changed = False
-        measure_all(trial)
         for s in np.argsort(-trial.erp_kw, kind="stable").tolist():
             if out_of_time():
                 return problem.plan(trial.erp_kw, trial.delay_us), False
             changed |= _trim_station(problem, trial, s)
-    return problem.plan(trial.erp_kw, trial.delay_us), True
+        if not changed:
+            return problem.plan(trial.erp_kw, trial.delay_us), True
+        trial.refresh()
 
 
 def _trim_station(problem: Problem, trial: Trial, s: int) -> bool:
@@ -51,9 +53,8 @@ def _trim_station(problem: Problem, trial: Trial, s: int) -> bool:
     moved = trial.delay_us[s] != problem.delay_us[s] and not _lands_on_edge(problem, trial, s)
     if not len(lower_kw) and not moved:
         return False
-    gain = gain_of(problem, s)
-    lowered = any(keep_if_harmless(trial, s, gain, kw, trial.delay_us[s]) for kw in lower_kw)
-    restored = moved and keep_if_harmless(trial, s, gain, trial.erp_kw[s], problem.delay_us[s])
+    lowered = any(trial.keep_if_harmless(s, kw, trial.delay_us[s]) for kw in lower_kw)
+    restored = moved and trial.keep_if_harmless(s, trial.erp_kw[s], problem.delay_us[s])
     return bool(lowered or restored)
 
 

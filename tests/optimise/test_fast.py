@@ -5,7 +5,7 @@ import pytest
 
 from dvbcore import DelayRange, Limits, Plan, SolveOptions, Uncertainty, evaluate, solve
 from dvbcore.optimise.build_problem import build_problem
-from dvbcore.optimise.fast.paper.surrogate import guide_for
+from dvbcore.optimise.fast import surrogate_for
 from tests.builders import (
     best_by_enumeration,
     crowded_instance,
@@ -100,9 +100,9 @@ def test_it_honours_limits_and_reaches_their_optimum(seed):
 
 
 @pytest.mark.parametrize("steps_done", range(3))
-def test_making_the_guide_stops_before_or_after_any_of_its_steps(network, steps_done):
+def test_making_the_surrogate_stops_before_or_after_any_of_its_steps(network, steps_done):
     polls = itertools.count()
-    assert guide_for(build_problem(network, BRIEF), lambda: next(polls) >= steps_done) is None
+    assert surrogate_for(build_problem(network, BRIEF), lambda: next(polls) >= steps_done) is None
 
 
 def test_it_never_ends_below_its_start(network):

@@ -4,6 +4,8 @@ import numpy as np
 import pytest
 
 from dvbcore import InputError, Limits, Plan, SolveOptions, Uncertainty, evaluate, solve
+from dvbcore.optimise.build_problem import build_problem
+from dvbcore.optimise.monitor import InvalidBoundError, Monitor
 from tests.builders import crowded_instance, random_instance, two_rivals
 
 METHODS = ["fast", "matheuristic", "exact"]
@@ -131,3 +133,15 @@ def test_stations_that_cannot_go_down_alone_go_down_together():
     result = solve(two_rivals(own_dbuvm=70.0, other_dbuvm=49.0), SolveOptions(method="exact"))
     assert result.coverage_percent == 100
     assert result.plan.erp_kw == pytest.approx([10**-1.2, 10**-1.2])
+
+
+def test_a_bound_under_the_best_plan_is_a_fault_and_never_a_proof(network):
+    problem = build_problem(network, SolveOptions())
+    monitor = Monitor(problem, SolveOptions(), problem.start)
+    with pytest.raises(InvalidBoundError):
+        monitor.tighten(monitor.people - 1)
+
+    monitor = Monitor(problem, SolveOptions(), problem.start)
+    monitor.tighten(monitor.people + 1)
+    with pytest.raises(InvalidBoundError):
+        monitor.offer(solve(network, SolveOptions(iterations=3)).plan)

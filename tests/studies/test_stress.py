@@ -6,6 +6,7 @@ import pytest
 from scipy import stats
 
 from dvbcore.coverage import evaluate
+from dvbcore.coverage.paper.draws import band_table, choose_bands
 from dvbcore.errors import InputError
 from dvbcore.model.instance import Instance
 from dvbcore.model.options import SolveOptions
@@ -16,7 +17,6 @@ from dvbcore.optimise.solve import solve
 from dvbcore.studies.estimates import mean_of, quantile_of, share_of
 from dvbcore.studies.executors.workers import Running
 from dvbcore.studies.findings import stress_verdict
-from dvbcore.studies.stress.draws import choose_bands
 from dvbcore.studies.stress.fading import Fading
 from dvbcore.studies.stress.result import StressRequest, entrants
 from dvbcore.studies.stress.run import open_stress, run_stress
@@ -93,7 +93,7 @@ def test_every_draw_keeps_the_least_and_greatest_counts(signals):
         Band(deviation=10, min=2, max=3),
         Band(deviation=30, max=1),
     ]
-    table = Fading.within(Uncertainty(bands=bands)).band_table(9)
+    table = band_table(Uncertainty(bands=bands), 9)
     order, band, seen = np.arange(signals), np.zeros(signals, np.int64), set()
     for key in np.arange(300, dtype=np.uint64):
         choose_bands(key, order.astype(np.uint16), order, 9, table, np.zeros(4, np.int64), band)

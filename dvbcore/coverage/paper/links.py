@@ -4,14 +4,17 @@ import threading
 from typing import NamedTuple
 
 import numpy as np
+from cachetools import LRUCache, cached
 
-from dvbcore.arrays import Floats, Ints
+from dvbcore.arrays import Floats, Ints, offsets
 from dvbcore.compiled import kernel
 from dvbcore.model.geometry import travel_us
 from dvbcore.model.instance import Instance
+from dvbcore.model.plan import Plan
 
 _GUARD_SLACK_US = 1e-9
 _BLOCK_LINKS = 2**19
+# The cache holds this many small networks or this many bytes, and at least two of any size.
 _CACHE_ENTRIES = 16
 _CACHE_BYTES = 200_000_000
 
@@ -82,11 +85,6 @@ def _build_links(instance: Instance, delay_us: Floats) -> Links:
     return Links(offsets(links), stations, strengths, offsets(windows), opens, ends)
 
 
-def offsets(counts: Ints) -> Ints:
-    """Where runs of these lengths start when laid end to end, and where the last one ends."""
-    return np.concatenate([[0], np.cumsum(counts)]).astype(np.int64)
-
-
 @kernel
 def _window_ends(arrival: Floats, guard_us: float, last: Ints) -> None:
     """Mark where each signal's window ends, if it ends later than the window before."""
@@ -100,23 +98,15 @@ def _window_ends(arrival: Floats, guard_us: float, last: Ints) -> None:
                 last[t, j] = end
 
 
-_recent: dict[tuple[str, float, bytes], Links] = {}
-_recent_lock = threading.Lock()
+def _cache_key(instance: Instance, plan: Plan) -> tuple[object, ...]:
+    return instance.signal_fingerprint, instance.scenario.system.guard_us, plan.delay_us.tobytes()
 
 
-def links_of(instance: Instance, delay_us: Floats) -> Links:
+def _cache_share(links: Links) -> float:
+    return float(np.clip(links.gain.nbytes / _CACHE_BYTES, 1 / _CACHE_ENTRIES, 1 / 2))
+
+
+@cached(LRUCache(1, _cache_share), _cache_key, threading.Lock())
+def links_of(instance: Instance, plan: Plan) -> Links:
     """Recent answers are remembered, because a change of power or bands needs no new links."""
-    key = (instance.signal_fingerprint, instance.scenario.system.guard_us, delay_us.tobytes())
-    with _recent_lock:
-        links = _recent.pop(key, None)
-    if links is None:
-        links = _build_links(instance, delay_us)
-    with _recent_lock:
-        while len(_recent) > _CACHE_ENTRIES or _recent_bytes() > _CACHE_BYTES:
-            del _recent[next(iter(_recent))]
-        _recent[key] = links
-    return links
-
-
-def _recent_bytes() -> int:
-    return sum(links.gain.nbytes for links in _recent.values())
+    return _build_links(instance, plan.delay_us)

@@ -1,5 +1,6 @@
 """Try a change to one station exactly, looking again only at testpoints that it could turn."""
 
+from functools import lru_cache, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -15,11 +16,11 @@ from dvbcore.coverage.paper.timed_links import (
     sortable_copy,
     timing_of,
 )
+from dvbcore.model.instance import Instance
 from dvbcore.model.plan import Plan
-from dvbcore.optimise.problem import Problem
 
 
-class Trial(NamedTuple):
+class Margins(NamedTuple):
     """A plan, and for each testpoint a floor on its margin if covered, or a negative ceiling.
 
     `timing` holds no links where delays are fixed.
@@ -41,41 +42,62 @@ class Trial(NamedTuple):
 _BARELY_UNCOVERED = -1e-300
 
 
-def trial_of(problem: Problem, plan: Plan) -> Trial:
-    """Call `measure_all` before the first change."""
-    links = links_of(problem.instance, plan.delay_us)
-    timing = Timing(np.zeros(0), np.zeros(0), 0.0)
-    if not np.array_equal(plan.delay_us, problem.delay_us):
-        links, timing = sortable_copy(links, timing_of(problem.instance, links))
-    margin, next_margin = np.zeros((2, len(problem.weight)))
-    return Trial(
-        links,
-        timing,
-        problem.profile,
-        problem.delta,
-        problem.weight,
-        np.argsort(-problem.weight, kind="stable"),
-        plan.erp_kw.copy(),
-        plan.delay_us.copy(),
-        margin,
-        next_margin,
-        scratch_for(problem.profile),
-    )
+class PaperTrial:
+    """The paper's rule's `Trial`."""
+
+    def __init__(
+        self, instance: Instance, plan: Plan, profile: Profile, weight: Floats, moves_delays: bool
+    ) -> None:
+        links, timing = links_of(instance, plan), Timing(np.zeros(0), np.zeros(0), 0.0)
+        if moves_delays:
+            links, timing = sortable_copy(links, timing_of(instance, links))
+        self.erp_kw, self.delay_us = plan.erp_kw.copy(), plan.delay_us.copy()
+        margin, next_margin = np.zeros((2, len(weight)))
+        self._margins = Margins(
+            links,
+            timing,
+            profile,
+            instance.scenario.system.threshold,
+            weight,
+            np.argsort(-weight, kind="stable"),
+            self.erp_kw,
+            self.delay_us,
+            margin,
+            next_margin,
+            scratch_for(profile),
+        )
+        self._gain_of = lru_cache(1)(partial(_station_gain, instance))
+        self.refresh()
+
+    @property
+    def covered(self) -> Bools:
+        return self._margins.margin >= 0
+
+    def refresh(self) -> None:
+        _measure_all(self._margins)
+
+    def keep_if_harmless(self, station: int, erp_kw: float, delay_us: float) -> bool:
+        return _keep_if_harmless(self._margins, station, self._gain_of(station), erp_kw, delay_us)
+
+    def covered_without(self, station: int) -> Bools:
+        covered = np.empty(len(self._margins.margin), np.bool_)
+        _cover_without(self._margins, station, self._gain_of(station), covered)
+        return covered
 
 
-def gain_of(problem: Problem, s: int) -> Floats:
+def _station_gain(instance: Instance, s: int) -> Floats:
     """One station's signal over noise at 1 kW, at every testpoint."""
-    over_noise_db = problem.instance.field_dbuvm[:, s] - problem.instance.noise_dbuvm
+    over_noise_db = instance.field_dbuvm[:, s] - instance.noise_dbuvm
     return np.nan_to_num(10 ** (over_noise_db / 10))
 
 
 @inner_kernel
-def _margin(trial: Trial, t: int) -> float:
-    """The entry of `trial.margin` for one testpoint, by the cheapest test that settles its sign."""
-    links, profile, delta, work = trial.links, trial.profile, trial.delta, trial.work
-    if len(trial.timing.travel_us):
-        sort_and_open_windows(links, trial.timing, t, trial.delay_us)
-    count, window, useful, interfering = receive(links, t, trial.erp_kw, work)
+def _margin(margins: Margins, t: int) -> float:
+    """One testpoint's entry in `margin`, by the cheapest test that settles its sign."""
+    links, profile, delta, work = margins.links, margins.profile, margins.delta, margins.work
+    if len(margins.timing.travel_us):
+        sort_and_open_windows(links, margins.timing, t, margins.delay_us)
+    count, window, useful, interfering = receive(links, t, margins.erp_kw, work)
     floor = profile.useful[0] * useful - delta * profile.interfering[0] * interfering - delta
     ceiling = profile.useful[-1] * useful - delta * profile.interfering[-1] * interfering - delta
     if floor >= 0 or ceiling < 0:
@@ -97,57 +119,62 @@ def _margin(trial: Trial, t: int) -> float:
         ceiling = max(ceiling, gained[links.last[w]] - gained[links.first[w]] - interfering - delta)
     if ceiling < -1e-9 * interfering - 1e-9:
         return ceiling
-    return 0.0 if is_covered(links, t, trial.erp_kw, profile, delta, work) else _BARELY_UNCOVERED
+    return 0.0 if is_covered(links, t, margins.erp_kw, profile, delta, work) else _BARELY_UNCOVERED
 
 
 @inner_kernel
-def measure_all(trial: Trial) -> None:
-    for t in range(len(trial.margin)):
-        trial.margin[t] = _margin(trial, t)
+def _measure_all(margins: Margins) -> None:
+    for t in range(len(margins.margin)):
+        margins.margin[t] = _margin(margins, t)
 
 
 @inner_kernel
-def keep_if_harmless(trial: Trial, s: int, gain: Floats, erp_kw: float, delay_us: float) -> bool:
+def _keep_if_harmless(
+    margins: Margins, s: int, gain: Floats, erp_kw: float, delay_us: float
+) -> bool:
     """Lower station s to `erp_kw`, or move it to `delay_us`, unless covered weight would fall."""
-    old_kw, old_us = trial.erp_kw[s], trial.delay_us[s]
-    most_useful, most_harm = trial.profile.useful[-1], trial.delta * trial.profile.interfering[0]
+    old_kw, old_us = margins.erp_kw[s], margins.delay_us[s]
+    most_useful, most_harm = (
+        margins.profile.useful[-1],
+        margins.delta * margins.profile.interfering[0],
+    )
     if delay_us == old_us:
         fall, rise = most_useful * (old_kw - erp_kw), most_harm * (old_kw - erp_kw)
     else:
         fall = rise = (most_useful + most_harm) * old_kw
     hope = 0.0
     for t in range(len(gain)):
-        if -gain[t] * rise <= trial.margin[t] < 0:
-            hope += trial.weight[t]
+        if -gain[t] * rise <= margins.margin[t] < 0:
+            hope += margins.weight[t]
 
-    trial.erp_kw[s], trial.delay_us[s] = erp_kw, delay_us
+    margins.erp_kw[s], margins.delay_us[s] = erp_kw, delay_us
     change = 0.0
-    for t in trial.heaviest_first:
-        was_covered = trial.margin[t] >= 0
-        margin = trial.margin[t] + gain[t] * (-fall if was_covered else rise)
+    for t in margins.heaviest_first:
+        was_covered = margins.margin[t] >= 0
+        margin = margins.margin[t] + gain[t] * (-fall if was_covered else rise)
         if (margin >= 0) != was_covered:
-            margin = _margin(trial, t)
-            change += trial.weight[t] * (int(margin >= 0) - int(was_covered))
-            hope -= 0.0 if was_covered else trial.weight[t]
+            margin = _margin(margins, t)
+            change += margins.weight[t] * (int(margin >= 0) - int(was_covered))
+            hope -= 0.0 if was_covered else margins.weight[t]
             if change + max(hope, 0.0) < 0:
                 break
-        trial.next_margin[t] = margin
+        margins.next_margin[t] = margin
     if change < 0:
-        trial.erp_kw[s], trial.delay_us[s] = old_kw, old_us
+        margins.erp_kw[s], margins.delay_us[s] = old_kw, old_us
         return False
     for t in range(len(gain)):
-        trial.margin[t] = trial.next_margin[t]
+        margins.margin[t] = margins.next_margin[t]
     return True
 
 
 @inner_kernel
-def cover_without(trial: Trial, s: int, gain: Floats, covered: Bools) -> None:
+def _cover_without(margins: Margins, s: int, gain: Floats, covered: Bools) -> None:
     """Fill `covered` as it would be with station s off."""
-    old_kw, trial.erp_kw[s] = trial.erp_kw[s], 0.0
-    fall, rise = trial.profile.useful[-1], trial.delta * trial.profile.interfering[0]
+    old_kw, margins.erp_kw[s] = margins.erp_kw[s], 0.0
+    fall, rise = margins.profile.useful[-1], margins.delta * margins.profile.interfering[0]
     for t in range(len(gain)):
-        covered[t] = trial.margin[t] >= 0
-        margin = trial.margin[t] + gain[t] * old_kw * (-fall if covered[t] else rise)
+        covered[t] = margins.margin[t] >= 0
+        margin = margins.margin[t] + gain[t] * old_kw * (-fall if covered[t] else rise)
         if (margin >= 0) != covered[t]:
-            covered[t] = _margin(trial, t) >= 0
-    trial.erp_kw[s] = old_kw
+            covered[t] = _margin(margins, t) >= 0
+    margins.erp_kw[s] = old_kw

@@ -9,6 +9,7 @@ from dvbcore.capacity import Capacity
 from dvbcore.coverage.paper.adversary import scratch_for
 from dvbcore.coverage.paper.kernels import window_margin
 from dvbcore.optimise.big_m.data import BigMData, Window
+from dvbcore.optimise.paper_terms import paper_terms
 from dvbcore.optimise.problem import Problem
 
 # Pyomo and HiGHS together take about 600 bytes for each.
@@ -20,11 +21,11 @@ _TERMS = Capacity(
 def check_size(problem: Problem) -> None:
     """Raises `InputError` if the model is too large. It suggests the nominal one if that fits."""
     stations, limit = len(problem.power_kw), _TERMS
-    terms = len(problem.links.first) * stations
-    if not problem.uncertainty.is_nominal:
+    terms = len(paper_terms(problem).links.first) * stations
+    if not problem.rule.uncertainty.is_nominal:
         if terms <= limit.most:
             limit = replace(limit, mend="Use the nominal model, larger cells or fewer stations.")
-        terms *= 2 + 3 * len(problem.uncertainty.worst_counts(stations))
+        terms *= 2 + 3 * len(problem.rule.uncertainty.worst_counts(stations))
     limit.check(terms)
 
 
@@ -41,12 +42,14 @@ def big_m_data(
     If interrupted, the data are incomplete.
     """
     check_size(problem)
-    deviations, counts = zip(*problem.uncertainty.worst_counts(len(problem.power_kw)), strict=True)
-    robust = not problem.uncertainty.is_nominal
+    deviations, counts = zip(
+        *problem.rule.uncertainty.worst_counts(len(problem.power_kw)), strict=True
+    )
+    robust = not problem.rule.uncertainty.is_nominal
     most_kw = problem.erp_kw(problem.highest)
     unit_kw = np.where(most_kw > 0, most_kw, 1.0)
-    delta = problem.delta * (1 + safety)
-    useful, interfering = problem.uncertainty.factors(np.array(deviations, dtype=float))
+    delta = paper_terms(problem).delta * (1 + safety)
+    useful, interfering = problem.rule.uncertainty.factors(np.array(deviations, dtype=float))
     return BigMData(
         windows=_windows(problem, delta, robust, interrupted),
         population=problem.instance.population,
@@ -68,7 +71,11 @@ def big_m_data(
 def _windows(
     problem: Problem, delta: float, robust: bool, interrupted: Callable[[], bool]
 ) -> dict[tuple[int, int], Window]:
-    links, profile, work = problem.links, problem.profile, scratch_for(problem.profile)
+    links, profile, work = (
+        paper_terms(problem).links,
+        paper_terms(problem).profile,
+        scratch_for(paper_terms(problem).profile),
+    )
     least, most = problem.erp_kw(problem.lowest), problem.erp_kw(problem.highest)
     windows = {}
     for t in range(len(problem.weight)):

@@ -18,6 +18,7 @@ from dvbcore.optimise.cover_cuts import cuts
 from dvbcore.optimise.highs.adapter import solve_integer
 from dvbcore.optimise.highs.child import solve_apart
 from dvbcore.optimise.highs.program import Effort, Program, Rows, at_most, stacked
+from dvbcore.optimise.paper_terms import paper_terms
 from dvbcore.optimise.problem import Problem
 
 # Up to this size HiGHS answers an interrupt promptly. Larger models are solved in a child.
@@ -61,9 +62,9 @@ class CutModel:
         slot[free] = np.arange(len(free))
         ladder = problem.power_kw[free[:, None], self._choices]
         self._net = cuts.Network(
-            problem.links,
-            problem.profile,
-            problem.delta,
+            paper_terms(problem).links,
+            paper_terms(problem).profile,
+            paper_terms(problem).delta,
             problem.erp_kw(levels),
             free,
             slot,
@@ -73,7 +74,7 @@ class CutModel:
         # Z_ir is column `_zero[i] + r`, for r from 1.
         self._zero, self._z_count = np.cumsum(rungs - 1) - rungs, int((rungs - 1).sum())
         self._space = cuts.Lifting(
-            scratch_for(problem.profile),
+            scratch_for(paper_terms(problem).profile),
             np.zeros(len(levels)),
             np.zeros((len(free), len(levels))),
             np.zeros(2 * len(free)),

@@ -7,6 +7,7 @@ from dvbcore.optimise.cover_cuts.model import CutModel
 from dvbcore.optimise.highs.program import Effort
 from dvbcore.optimise.milp_reporting import Judged, judge
 from dvbcore.optimise.monitor import Monitor
+from dvbcore.optimise.paper_terms import paper_terms
 
 _FIRST_FREED = 10
 _FEWEST_FREED = 4
@@ -35,7 +36,7 @@ class Neighbourhoods:
     def improve(self, centre: Judged) -> Judged:
         """The best plan in one neighbourhood of `centre`, which may be `centre` itself."""
         problem = self._monitor.problem
-        covered = problem.covered(problem.erp_kw(centre.levels))
+        covered = problem.rule.covered(problem.plan_at(centre.levels))
         stations = self._interacting(centre.levels, covered)
         self.exhausted = not len(stations)
         if self.exhausted:
@@ -84,7 +85,7 @@ class Neighbourhoods:
         missed = problem.weight * (problem.reachable & ~covered)
         if len(self._movable) <= self._freed or not missed.any():
             return self._movable[: self._freed]
-        t, links = rng.choice(len(missed), p=missed / missed.sum()), problem.links
+        t, links = rng.choice(len(missed), p=missed / missed.sum()), paper_terms(problem).links
         part, gain = slice(links.start[t], links.start[t + 1]), np.zeros(len(levels))
         gain[links.station[part]] = links.gain[part]
         raised_kw = problem.erp_kw(np.minimum(levels + self._steps, problem.highest))

@@ -38,7 +38,7 @@ def solve_big_m(problem: Problem, options: SolveOptions, monitor: Monitor) -> No
     nodes = options.iterations and min(options.iterations * _NODES_FOR_EACH_ITERATION, 2**31 - 1)
 
     def offer(shares: Floats) -> None:
-        monitor.offer(_erp_kw(problem, data, shares))
+        monitor.offer(problem.plan(_erp_kw(problem, data, shares)))
 
     effort = Effort(monitor.remaining, nodes, options.seed, lean=False)
     answer = solve_apart(partial(build_program, data), effort, monitor.interrupted, offer)

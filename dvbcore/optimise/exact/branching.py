@@ -8,6 +8,7 @@ from dvbcore.optimise.exact.conflicts import conflict_error, refuse_if_in_confli
 from dvbcore.optimise.exact.cut_rounds import cut_rounds
 from dvbcore.optimise.milp_reporting import best_so_far, judge, report_ceiling, required_worth
 from dvbcore.optimise.monitor import Monitor
+from dvbcore.optimise.paper_terms import paper_terms
 from dvbcore.optimise.problem import Problem
 from dvbcore.optimise.relaxation.fixing import Pricing, fix_all
 from dvbcore.optimise.relaxation.node import Box
@@ -27,7 +28,7 @@ _SOLVER_TOLERANCE = 5e-10
 
 
 def branch_and_cut(problem: Problem, options: SolveOptions, monitor: Monitor) -> None:
-    small = len(problem.links.gain) <= MOST_LINKS_FOR_WHOLE_MODEL
+    small = len(paper_terms(problem).links.gain) <= MOST_LINKS_FOR_WHOLE_MODEL
     claimed = cut_rounds(monitor) if small else np.inf
     refuse_if_in_conflict(monitor)
     root = Box(problem, reduce(problem), problem.weight)
@@ -47,7 +48,7 @@ def branch_and_cut(problem: Problem, options: SolveOptions, monitor: Monitor) ->
 def _branch(monitor: Monitor, tree: Tree, nodes: int) -> None:
     # Every plan that keeps the limits is worth more than this, and no other is.
     infeasible = required_worth(monitor.problem) - monitor.problem.instance.total_population / 2
-    tree.floor = max(monitor.best.worth, infeasible)
+    tree.floor = max(monitor.best.objective, infeasible)
     tree.grow(nodes, monitor.interrupted)
     if tree.is_done and not monitor.meets_must_cover:
         raise conflict_error(monitor)
@@ -61,7 +62,7 @@ def _branch(monitor: Monitor, tree: Tree, nodes: int) -> None:
 def _report_claim(monitor: Monitor, ceiling: float) -> None:
     """Accept the solver's ceiling, unless a plan in hand shows it to be wrong."""
     slack = _SOLVER_TOLERANCE * monitor.problem.instance.total_population
-    if monitor.meets_must_cover and ceiling + slack >= monitor.best.worth:
+    if monitor.meets_must_cover and ceiling + slack >= monitor.best.objective:
         report_ceiling(monitor, ceiling + slack)
 
 
@@ -78,7 +79,7 @@ class _PlanFinder:
         if self._rests > 0 and not self._tree.is_full:
             self._rests -= 1
             return
-        before = monitor.best.worth
+        before = monitor.best.objective
         monitor.say("Diving on the relaxation")
         for _ in range(_DIVES):
             self._dive()
@@ -86,7 +87,7 @@ class _PlanFinder:
         for _ in range(_SUB_MODELS):
             if not monitor.interrupted() and not monitor.proved:
                 self._neighbourhoods.improve(best_so_far(monitor))
-        self._failures = 0 if monitor.best.worth > before else self._failures + 1
+        self._failures = 0 if monitor.best.objective > before else self._failures + 1
         self._rests = self._failures
 
     def _dive(self) -> None:

@@ -51,8 +51,8 @@ def _cannot_cover(monitor: Monitor, problem: Problem, needed: Ints) -> bool:
     weight[needed] = problem.instance.total_population
 
     def worth(levels: Ints) -> float:
-        monitor.offer(problem.erp_kw(levels))
-        return float(weight @ problem.covered(problem.erp_kw(levels)))
+        monitor.offer(problem.plan_at(levels))
+        return float(weight @ problem.rule.covered(problem.plan_at(levels)))
 
     tree = Tree(Box(problem, reduce(problem), weight), worth)
     tree.floor = short_of_all = weight.sum() - weight.max() / 2

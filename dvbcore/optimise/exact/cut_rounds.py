@@ -39,6 +39,6 @@ def cut_rounds(monitor: Monitor) -> float:
             judge(monitor, model.levels(point))
         least_ceiling = min(least_ceiling, ceiling)
         model.separate(points, monitor.interrupted)
-        if not optimal or not points or model.size == size or ceiling <= monitor.best.worth:
+        if not optimal or not points or model.size == size or ceiling <= monitor.best.objective:
             break
     return least_ceiling

@@ -1,28 +1,39 @@
-"""The `fast` method: a pool of unlike plans, bred by gradient climbs and heat-bath annealing."""
+"""The `fast` method: a population of unlike plans, improved by gradient ascent and annealing."""
+
+from collections.abc import Callable
 
 import numpy as np
 
 from dvbcore.model.options import SolveOptions
 from dvbcore.optimise.fast.evolution import Evolution
-from dvbcore.optimise.fast.paper.surrogate import guide_for
-from dvbcore.optimise.fast.search_state import Bench, Draft
+from dvbcore.optimise.fast.paper.surrogate import paper_surrogate
+from dvbcore.optimise.fast.search_state import SearchState
+from dvbcore.optimise.fast.stages import Anneal, AnnealDelays, Climb
+from dvbcore.optimise.fast.surrogate import Solution, Surrogate
 from dvbcore.optimise.monitor import Monitor
 from dvbcore.optimise.problem import Problem
 from dvbcore.optimise.warm_up import tiny_problem
 
+_SURROGATES = {"paper": paper_surrogate}
+
+
+def surrogate_for(problem: Problem, interrupted: Callable[[], bool]) -> Surrogate | None:
+    """The rule's surrogate, or None if the run is interrupted while it is being made."""
+    return _SURROGATES[problem.rule.name](problem, interrupted)
+
 
 def warm_up(options: SolveOptions) -> None:
     problem = tiny_problem()
-    guide = guide_for(problem, lambda: False)
-    assert guide is not None
-    draft = Draft(problem.highest, problem.delay_us)
-    bench = Bench(guide, np.random.default_rng(0), np.zeros(1, np.bool_), draft)
-    bench.climb(1, 1.0, 1.0)
-    bench.anneal(1, 1.0)
+    surrogate = surrogate_for(problem, lambda: False)
+    assert surrogate is not None
+    solution = Solution(problem.highest, problem.delay_us)
+    state = SearchState(surrogate, np.random.default_rng(0), np.zeros(1, np.bool_), solution)
+    Climb(steps=1, width=1.0, step_size=1.0).apply(state)
+    Anneal(sweeps=1, temperature=1.0).apply(state)
     if options.frees_delays:
-        bench.retime(1, 1.0)
+        AnnealDelays(sweeps=1, temperature=1.0).apply(state)
 
 
 def run(problem: Problem, options: SolveOptions, monitor: Monitor) -> None:
-    if not monitor.should_stop() and (guide := guide_for(problem, monitor.interrupted)):
-        Evolution(guide, options, monitor).run()
+    if not monitor.should_stop() and (surrogate := surrogate_for(problem, monitor.interrupted)):
+        Evolution(surrogate, options, monitor).run()

@@ -4,6 +4,7 @@ import numpy as np
 
 from dvbcore.coverage.paper.adversary import Profile, scratch_for
 from dvbcore.coverage.paper.kernels import receive, worst_case
+from dvbcore.optimise.paper_terms import paper_terms
 from dvbcore.optimise.problem import Problem
 from dvbcore.optimise.relaxation.reduction import Reduction
 
@@ -20,20 +21,22 @@ def deterministic(problem: Problem, net: Reduction) -> Reduction:
     return net._replace(
         profile=Profile(ones, ones, 0, 0),
         delta=net.delta * fade_margin(problem),
-        bulk=net.bulk / (problem.profile.useful[-1] or 1.0),
+        bulk=net.bulk / (paper_terms(problem).profile.useful[-1] or 1.0),
     )
 
 
 def fade_margin(problem: Problem) -> float:
     """The median of nominal over worst-case SIR at full power, among a sample of testpoints."""
-    links, work = problem.links, scratch_for(problem.profile)
+    links, work = paper_terms(problem).links, scratch_for(paper_terms(problem).profile)
     erp_kw, testpoints, ratios = problem.erp_kw(problem.highest), len(problem.weight), []
     for t in range(0, testpoints, 1 + testpoints // _SAMPLED_TESTPOINTS):
         count, window, useful, interfering = receive(links, t, erp_kw, work)
         if window >= 0:
             window += links.window_start[t]
             first, last = int(links.first[window]), int(links.last[window])
-            faded, swollen = worst_case(problem.profile, work, count, first, last, problem.delta)
+            faded, swollen = worst_case(
+                paper_terms(problem).profile, work, count, first, last, paper_terms(problem).delta
+            )
             ratio = useful / max(faded, useful / _LARGEST_MARGIN)
             ratios.append(ratio * (1 + swollen) / (1 + interfering))
     return float(np.median(ratios)) if ratios else 1.0

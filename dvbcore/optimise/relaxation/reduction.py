@@ -4,10 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dvbcore.arrays import Floats, Ints
+from dvbcore.arrays import Floats, Ints, offsets
 from dvbcore.compiled import inner_kernel
 from dvbcore.coverage.paper.adversary import Profile
-from dvbcore.coverage.paper.links import Links, offsets
+from dvbcore.coverage.paper.links import Links
+from dvbcore.optimise.paper_terms import paper_terms
 from dvbcore.optimise.problem import Problem
 
 STRONG_SIGNALS = 32
@@ -44,16 +45,24 @@ def reduce(problem: Problem) -> Reduction:
     gain, bulk = np.zeros((2, size + testpoints))
     links = Links(start, station, gain, window_start, first, last)
     sums, ranks = np.zeros((2, stations + 1)), np.zeros(stations + 1, np.int64)
-    _keep_strong(problem.links, problem.erp_kw(problem.highest), strong, links, bulk, sums, ranks)
+    _keep_strong(
+        paper_terms(problem).links,
+        problem.erp_kw(problem.highest),
+        strong,
+        links,
+        bulk,
+        sums,
+        ranks,
+    )
 
     station, gain = station[: start[-1]], gain[: start[-1]]
     testpoint = np.repeat(np.arange(testpoints), np.diff(start))
     by_station = np.argsort(station, kind="stable")
     return Reduction(
         links._replace(station=station, gain=gain),
-        bulk * problem.profile.useful[-1],
-        _worst_places(problem.profile, strong),
-        problem.delta,
+        bulk * paper_terms(problem).profile.useful[-1],
+        _worst_places(paper_terms(problem).profile, strong),
+        paper_terms(problem).delta,
         problem.power_kw,
         offsets(np.bincount(station, minlength=stations)),
         testpoint[by_station],

@@ -1,15 +1,11 @@
 """Who loses service when one station fails."""
 
-import numpy as np
 import pandas as pd
 
 from dvbcore.arrays import Bools
-from dvbcore.coverage import evaluate
-from dvbcore.coverage.paper.trial import cover_without, gain_of, measure_all, trial_of
+from dvbcore.coverage import evaluate, rule_for
 from dvbcore.model.instance import Instance
-from dvbcore.model.options import SolveOptions
 from dvbcore.model.plan import Plan
-from dvbcore.optimise.build_problem import build_problem
 
 
 def outages(instance: Instance, plan: Plan) -> pd.DataFrame:
@@ -19,13 +15,11 @@ def outages(instance: Instance, plan: Plan) -> pd.DataFrame:
     testpoints_lost, and coverage_percent while it is off.
     """
     plan = plan.aligned(instance)
-    problem = build_problem(instance, SolveOptions(), plan)
-    trial = trial_of(problem, plan)
-    measure_all(trial)
-    before, population = trial.margin >= 0, instance.population
-    after, rows = np.empty_like(before), []
+    population = instance.population
+    trial = rule_for(instance).trial(plan, population)
+    before, rows = trial.covered, []
     for s in range(len(plan.erp_kw)):
-        cover_without(trial, s, gain_of(problem, s), after)
+        after = trial.covered_without(s)
         lost, gained = before & ~after, after & ~before
         percent = 100 * population[after].sum() / instance.total_population
         rows.append((population[lost].sum(), population[gained].sum(), lost.sum(), percent))

@@ -1,31 +1,20 @@
 """The kinds of random fading that a stress test draws."""
 
-from typing import Literal, NamedTuple, Self
+from typing import Literal, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 from pydantic import Field, model_validator
 
-from dvbcore.arrays import Floats, Ints
+from dvbcore.arrays import Floats
+from dvbcore.coverage.draws import TABLE_BITS, DrawSettings
 from dvbcore.model.settings import Settings
-from dvbcore.model.uncertainty import Band, Uncertainty
+from dvbcore.model.uncertainty import Uncertainty
 
 # The spread between locations that broadcast planning assumes.
 PLANNING_SIGMA_DB = 5.5
 LARGEST_SIGMA_DB = 30.0
-# A factor is looked up among this many equally likely ones, so a probability is out by 1 / 65,536
-# at most.
-TABLE_BITS = 16
 _MOST_ERRORS_KEPT = 4_096
-
-
-class BandTable(NamedTuple):
-    """What each band multiplies a signal by, and its counts. Band zero comes first."""
-
-    useful: Floats
-    interfering: Floats
-    least: Ints
-    most: Ints
 
 
 class Fading(Settings):
@@ -80,16 +69,9 @@ class Fading(Settings):
             decibels = self.sigma_db * ndtri((np.arange(size) + 0.5) / size)
         return (10 ** (decibels / 10)).astype(np.float32)
 
-    def band_table(self, stations: int) -> BandTable:
-        self.bands.worst_counts(stations)
-        zero = Band(deviation=0, min=sum(x.min for x in self.bands.bands if x.deviation == 0))
-        bands = [zero, *(x for x in self.bands.bands if x.deviation != 0 and x.max != 0)]
-        useful, interfering = self.bands.factors(np.array([x.deviation for x in bands], float))
-        least = np.array([x.min for x in bands], np.int64)
-        most = np.array(
-            [stations if x.max is None else min(x.max, stations) for x in bands], np.int64
-        )
-        return BandTable(useful, interfering, least, most)
+    def draws(self, seed: int, numbers: range) -> DrawSettings:
+        factors = np.empty(0, np.float32) if self.kind == "bands" else self.factor_table()
+        return DrawSettings(seed, numbers, factors, self.bands)
 
 
 def _evenly(values: Floats, count: int) -> Floats:

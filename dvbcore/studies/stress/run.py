@@ -7,13 +7,9 @@ from typing import Any
 import numpy as np
 
 from dvbcore.coverage import evaluate
-from dvbcore.coverage.paper.adversary import profile_of, scratch_for
-from dvbcore.coverage.paper.links import links_of
 from dvbcore.model.instance import Instance
-from dvbcore.model.uncertainty import Uncertainty
 from dvbcore.studies.executors.workers import Cancelled, Running, open_workers
 from dvbcore.studies.store import StudyFolder, begin_study, open_study
-from dvbcore.studies.stress.draws import DrawSettings, judge_draws
 from dvbcore.studies.stress.result import DrawTotals, Stress, StressRequest, TestedPlan
 
 # Links × draws between two looks at whether the run is still wanted: about a tenth of a second.
@@ -72,25 +68,16 @@ def _tally(
 ) -> DrawTotals:
     plan, fading, people = entrant.plan.on(instance), request.fading, instance.population
     stations, testpoints = len(plan.erp_kw), len(people)
-    if fading.kind == "bands":
-        factors = np.empty(0, np.float32)
-        server = evaluate(instance, plan, uncertainty=fading.bands).server
-    else:
-        factors, server = fading.factor_table(), np.full(testpoints, -1, np.int64)
-    draw_settings = DrawSettings(request.seed, draws.start, factors, fading.band_table(stations))
-    promised = people * evaluate(instance, plan, uncertainty=entrant.promise).covered
-    links, nominal = links_of(instance, plan.delay_us), profile_of(Uncertainty(), stations)
-    erp_kw, work = plan.erp_kw.copy(), scratch_for(nominal)
-    delta = instance.scenario.system.threshold
-
+    promise = evaluate(instance, plan, uncertainty=entrant.promise)
+    promised = people * promise.covered
+    simulate = promise.rule.simulation(plan, fading.draws(request.seed, draws))
     tally = DrawTotals(np.zeros(len(draws)), np.zeros(len(draws)), np.zeros(testpoints, np.int64))
     block = max(1, _BLOCK_WORK // (max(stations, 20) * len(draws)))
     for first in range(0, testpoints, block):
         if cancelled():
             break
         rows = slice(first, first + block)
-        covered = np.empty((len(people[rows]), len(draws)), np.bool_)
-        judge_draws(links, first, erp_kw, server, draw_settings, nominal, delta, work, covered)
+        covered = simulate(range(testpoints)[rows])
         tally.people[:] += (people[rows, None] * covered).sum(axis=0)
         tally.lost[:] += (promised[rows, None] * ~covered).sum(axis=0)
         tally.hits[rows] = covered.sum(axis=1)

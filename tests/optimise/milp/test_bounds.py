@@ -20,7 +20,7 @@ def worths(problem, choices):
     """Each plan that keeps the cap, and its worth."""
     plans = [np.array(levels) for levels in itertools.product(*choices)]
     plans = [levels for levels in plans if problem.fits_cap(problem.erp_kw(levels))]
-    covered = [problem.covered(problem.erp_kw(levels)) for levels in plans]
+    covered = [problem.rule.covered(problem.plan_at(levels)) for levels in plans]
     return np.array(plans), np.array(covered) @ problem.weight
 
 
@@ -68,7 +68,7 @@ def test_a_cut_model_with_few_testpoints_and_cuts_is_a_relaxation(seed):
 @pytest.mark.parametrize("seed", range(0, 16, 2))
 def test_the_neighbourhood_search_finds_the_best_neighbour(seed):
     problem, rng = posed(seed), np.random.default_rng(seed)
-    monitor = Monitor(problem, SolveOptions(iterations=1), problem.erp_kw(problem.lowest))
+    monitor = Monitor(problem, SolveOptions(iterations=1), problem.plan_at(problem.lowest))
     centre = rng.integers(0, 4, 5)
     _, worth = worths(problem, [{0, max(at - 1, 0), at, min(at + 1, 3)} for at in centre])
     found = Neighbourhoods(monitor, rng).improve(judge(monitor, centre))

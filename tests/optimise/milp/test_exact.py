@@ -34,14 +34,14 @@ def test_cut_rounds_alone_reach_the_optimum_and_bound_it(seed):
     instance = banded_instance(seed, 5, 20)
     limits = random_limits(seed, instance) if seed % 2 else Limits()
     problem = build_problem(instance, EXACT.replace(limits=limits))
-    monitor = Monitor(problem, EXACT, problem.erp_kw(problem.lowest))
+    monitor = Monitor(problem, EXACT, problem.plan_at(problem.lowest))
     monitor.bound_people = np.inf
     ceiling, best = cut_rounds(monitor), best_by_enumeration(instance, limits)
     if best is None:
         assert ceiling < required_worth(problem)
     else:
         assert 100 * monitor.people / instance.total_population == pytest.approx(best)
-        assert ceiling == pytest.approx(monitor.best.worth)
+        assert ceiling == pytest.approx(monitor.best.objective)
 
 
 @pytest.mark.parametrize("seed", range(24))

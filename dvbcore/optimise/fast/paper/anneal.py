@@ -2,74 +2,77 @@
 
 As one station's power rises, a testpoint is covered up to some power (through a window where the
 station interferes) and again from some power (where it is useful). One pass over the station's
-links finds both powers for each, and so the worth of every level.
+links finds both powers for each, and so the objective at every level.
 """
+
+from typing import NamedTuple
 
 import numpy as np
 
-from dvbcore.arrays import Bools, Floats, Ints
+from dvbcore.arrays import Floats, Ints
 from dvbcore.compiled import inner_kernel, kernel
-from dvbcore.coverage.paper.adversary import Profile, Scratch
+from dvbcore.coverage.paper.adversary import Scratch
 from dvbcore.coverage.paper.links import Links
-from dvbcore.optimise.fast.paper.annealing import (
-    Cooling,
-    Tally,
+from dvbcore.optimise.fast.annealing import (
+    Annealing,
     draw,
     load_powers,
-    measure,
     measures_at,
     next_price,
     shuffle,
     temperature_at,
 )
-from dvbcore.optimise.fast.paper.layout import ByStation
-from dvbcore.optimise.fast.paper.surrogate import Choices
+from dvbcore.optimise.fast.paper.layout import ByStation, Layout
+from dvbcore.optimise.fast.paper.sums import RunningSums, measure
+
+
+class _Windows(NamedTuple):
+    """Each window's useful sum, and each testpoint's best window."""
+
+    links: Links
+    by_station: ByStation
+    weight: Floats
+    useful: Floats
+    best: Ints
 
 
 @kernel
-def anneal(
-    links: Links,
-    by_station: ByStation,
-    weight: Floats,
-    choices: Choices,
-    profile: Profile,
-    delta: float,
-    levels: Ints,
-    order: Ints,
-    cooling: Cooling,
-    work: Scratch,
-    tally: Tally,
-    seed: int,
-    halt: Bools,
-) -> None:
-    """Improve the `levels` of the stations in `order`, in place."""
-    np.random.seed(seed)
+def anneal(layout: Layout, run: Annealing, sums: RunningSums) -> None:
+    np.random.seed(run.seed)
+    links, weight, levels, ranges, cooling = (
+        layout.links,
+        run.weight,
+        run.levels,
+        run.ranges,
+        run.cooling,
+    )
     useful, best = np.zeros(len(links.first) + 1), np.zeros(len(weight), np.int64)
-    erp_kw, worth = np.zeros(len(levels)), np.zeros(choices.power_kw.shape[1] + 1)
-    total_kw, price = load_powers(choices.power_kw, levels, erp_kw), cooling.price
+    windows = _Windows(links, layout.by_station, weight, useful, best)
+    erp_kw, objective = np.zeros(len(levels)), np.zeros(ranges.power_kw.shape[1] + 1)
+    total_kw, price = load_powers(ranges.power_kw, levels, erp_kw), cooling.price
 
     for sweep in range(cooling.sweeps):
-        if halt[0]:
+        if run.halt[0]:
             return
         if measures_at(cooling, sweep):
             for t in range(len(weight)):
-                best[t] = measure(links, t, erp_kw, profile, delta, work, tally)
-                _sum_windows(links, t, work, useful)
+                best[t] = measure(links, t, erp_kw, sums)
+                _sum_windows(links, t, sums.work, useful)
         temperature = temperature_at(cooling, sweep)
-        shuffle(order)
-        for s in order:
-            lowest, highest = choices.lowest[s], choices.highest[s]
-            powers = choices.power_kw[s, lowest : highest + 1]
-            _rate(links, by_station, weight, s, erp_kw[s], powers, useful, best, tally, worth)
+        shuffle(run.order)
+        for s in run.order:
+            lowest, highest = ranges.lowest[s], ranges.highest[s]
+            powers = ranges.power_kw[s, lowest : highest + 1]
+            _rate(windows, sums, s, erp_kw[s], powers, objective)
             for at in range(len(powers)):
-                worth[at] -= price * max(0.0, total_kw - erp_kw[s] + powers[at] - choices.cap_kw)
-            level = lowest + draw(worth[: len(powers)], temperature)
+                objective[at] -= price * max(0.0, total_kw - erp_kw[s] + powers[at] - ranges.cap_kw)
+            level = lowest + draw(objective[: len(powers)], temperature)
             if level != levels[s]:
-                change_kw = choices.power_kw[s, level] - erp_kw[s]
-                levels[s], erp_kw[s] = level, choices.power_kw[s, level]
+                change_kw = ranges.power_kw[s, level] - erp_kw[s]
+                levels[s], erp_kw[s] = level, ranges.power_kw[s, level]
                 total_kw += change_kw
-                _apply(links, by_station, s, change_kw, useful, best, tally)
-        price = next_price(cooling, sweep, price, total_kw > choices.cap_kw)
+                _apply(windows, sums, s, change_kw)
+        price = next_price(cooling, sweep, price, total_kw > ranges.cap_kw)
 
 
 @inner_kernel
@@ -82,24 +85,16 @@ def _sum_windows(links: Links, t: int, work: Scratch, useful: Floats) -> None:
 
 @inner_kernel
 def _rate(
-    links: Links,
-    by_station: ByStation,
-    weight: Floats,
-    s: int,
-    now_kw: float,
-    powers: Floats,
-    useful: Floats,
-    best: Ints,
-    tally: Tally,
-    worth: Floats,
+    windows: _Windows, sums: RunningSums, s: int, now_kw: float, powers: Floats, objective: Floats
 ) -> None:
-    """Fill `worth` with the weight covered at each of a station's `powers`, less a constant."""
+    """Fill `objective` with the weight covered at each of a station's `powers`, less a constant."""
+    links, by_station, weight, useful, best = windows
     for at in range(len(powers) + 1):
-        worth[at] = 0.0
+        objective[at] = 0.0
     fall_kw, rise_kw = now_kw - powers[0], powers[-1] - now_kw
     for link in range(np.uint64(by_station.start[s]), np.uint64(by_station.start[s + 1])):
         t, gain = by_station.testpoint[link], by_station.gain[link]
-        surplus, share = tally.surplus[t], tally.share[t]
+        surplus, share = sums.surplus[t], sums.share[t]
         if abs(surplus) > gain * (fall_kw + rise_kw):
             continue
         opens, closes = by_station.opens[link], by_station.closes[link]
@@ -117,7 +112,7 @@ def _rate(
             inside = max(inside, useful[w])
         for w in range(closes, np.uint32(links.window_start[t + 1])):
             outside = max(outside, useful[w])
-        needed = share * tally.total[t] + tally.base[t]
+        needed = share * sums.total[t] + sums.base[t]
         up_to_kw = now_kw + (outside - needed) / (share * gain)
         from_kw = now_kw - (inside - needed) / ((1 - share) * gain)
         lost_from = lost_until = 0
@@ -125,28 +120,21 @@ def _rate(
             lost_from += power <= up_to_kw
             lost_until += power < from_kw
         if lost_from < lost_until:
-            worth[lost_from] -= weight[t]
-            worth[lost_until] += weight[t]
+            objective[lost_from] -= weight[t]
+            objective[lost_until] += weight[t]
     for at in range(1, len(powers)):
-        worth[at] += worth[at - 1]
+        objective[at] += objective[at - 1]
 
 
 @inner_kernel
-def _apply(
-    links: Links,
-    by_station: ByStation,
-    s: int,
-    change_kw: float,
-    useful: Floats,
-    best: Ints,
-    tally: Tally,
-) -> None:
+def _apply(windows: _Windows, sums: RunningSums, s: int, change_kw: float) -> None:
+    links, by_station, _, useful, best = windows
     for link in range(np.uint64(by_station.start[s]), np.uint64(by_station.start[s + 1])):
         t, change = by_station.testpoint[link], by_station.gain[link] * change_kw
         opens, closes = by_station.opens[link], by_station.closes[link]
         for w in range(opens, closes):
             useful[w] += change
-        tally.total[t] += change
+        sums.total[t] += change
         # The best window stays the best if it rose with the others, or did not fall with them.
         if (opens <= best[t] < closes) != (change > 0):
             top, most = best[t], useful[best[t]]
@@ -154,4 +142,4 @@ def _apply(
                 if useful[w] > most:
                     top, most = np.int64(w), useful[w]
             best[t] = top
-        tally.surplus[t] = useful[best[t]] - tally.share[t] * tally.total[t] - tally.base[t]
+        sums.surplus[t] = useful[best[t]] - sums.share[t] * sums.total[t] - sums.base[t]

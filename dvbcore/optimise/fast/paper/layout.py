@@ -1,12 +1,12 @@
-"""The guide's links under one setting of the delays, by testpoint and again by station."""
+"""The surrogate's links under one setting of the delays, by testpoint and again by station."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from dvbcore.arrays import Floats, Ints
+from dvbcore.arrays import Floats, Ints, offsets
 from dvbcore.compiled import kernel
-from dvbcore.coverage.paper.links import Links, offsets
+from dvbcore.coverage.paper.links import Links
 from dvbcore.coverage.paper.timed_links import Timing, sort_and_open_windows, sortable_copy
 
 

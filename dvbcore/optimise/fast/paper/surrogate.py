@@ -5,99 +5,86 @@ the noise in all, makes a real network five to ten times quicker to search.
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 
-from dvbcore.arrays import Floats, Ints
-from dvbcore.coverage import evaluate
+from dvbcore.arrays import Bools, Floats, offsets
 from dvbcore.coverage.paper import kernels
 from dvbcore.coverage.paper.adversary import scratch_for
-from dvbcore.coverage.paper.links import Links, blocks_of, gains, offsets, travel_times
-from dvbcore.coverage.paper.timed_links import link_testpoints, timing_from
+from dvbcore.coverage.paper.links import Links, blocks_of, gains, travel_times
+from dvbcore.coverage.paper.rule import PaperRule
+from dvbcore.coverage.paper.timed_links import link_testpoints, sortable_copy, timing_from
+from dvbcore.optimise.fast.annealing import Annealing
+from dvbcore.optimise.fast.ascent import Ascent
+from dvbcore.optimise.fast.paper.anneal import anneal
+from dvbcore.optimise.fast.paper.anneal_delays import anneal_delays
+from dvbcore.optimise.fast.paper.climb import climb
 from dvbcore.optimise.fast.paper.layout import Layout, lay_out
+from dvbcore.optimise.fast.paper.sums import RunningSums, running_sums
+from dvbcore.optimise.fast.surrogate import Solution, Surrogate
 from dvbcore.optimise.problem import Problem
 
 _NEGLIGIBLE_NOISE_SHARE = 0.1
+# Enough for the bands to find their strongest signals among.
 _ALWAYS_KEPT = 12
 # Of the signals left out, about this share of their full power ends up interfering.
 _LEFT_OUT_INTERFERING = 0.3
 
 
-class Choices(NamedTuple):
-    """The problem's limits on levels, in the form that kernels take."""
-
-    power_kw: Floats
-    lowest: Ints
-    highest: Ints
-    cap_kw: float
-
-
-@dataclass(frozen=True, eq=False)
-class Guide:
-    problem: Problem
-    layout: Layout
-    weight: Floats
-
-    @cached_property
-    def choices(self) -> Choices:
-        problem = self.problem
-        return Choices(problem.power_kw, problem.lowest, problem.affordable, problem.cap_kw)
+class PaperSurrogate(Surrogate):
+    def __init__(self, problem: Problem, layout: Layout) -> None:
+        super().__init__(problem)
+        assert isinstance(problem.rule, PaperRule)
+        self._rule, self._layout = problem.rule, layout
 
     @cached_property
     def influence(self) -> Floats:
-        """For each station, the share of the people for whom it can make or break reception."""
-        links, problem = self.layout.links, self.problem
+        links, problem = self._layout.links, self.problem
         testpoint = link_testpoints(links)
         signal = links.gain * problem.erp_kw(problem.affordable)[links.station]
         total = 1 + np.bincount(testpoint, signal, len(self.weight))
-        share = np.minimum(1, np.sqrt(problem.delta) * signal / total[testpoint])
+        share = np.minimum(1, np.sqrt(self._rule.delta) * signal / total[testpoint])
         people = problem.instance.population[testpoint] * share
         by_station = np.bincount(links.station, people, len(problem.lowest))
         return by_station / problem.instance.total_population
 
-    @cached_property
-    def rivals(self) -> float:
-        """How many stations matter: the count of equal ones that would share influence alike."""
-        share = (self.influence + 1e-12) / (self.influence + 1e-12).sum()
-        return float(np.exp(-share @ np.log(share)))
+    def covered(self, solution: Solution) -> Bools:
+        links, profile = self._layout_for(solution.delay_us).links, self._rule.profile
+        covered, erp_kw = np.empty(len(self.weight), np.bool_), self.problem.erp_kw(solution.levels)
+        kernels.cover(links, erp_kw, profile, self._rule.delta, scratch_for(profile), covered)
+        return covered
+
+    def climb(self, solution: Solution, ascent: Ascent) -> None:
+        links = self._layout_for(solution.delay_us).links
+        climb(links, self._target, ascent, scratch_for(self._rule.profile))
+
+    def anneal(self, annealing: Annealing) -> None:
+        anneal(self._layout_for(annealing.delay_us), annealing, self._sums())
+
+    def anneal_delays(self, annealing: Annealing) -> None:
+        links, timing, by_station = self._layout
+        anneal_delays(Layout(*sortable_copy(links, timing), by_station), annealing, self._sums())
 
     @cached_property
-    def cumulative_share(self) -> Floats:
-        """For sampling testpoints by people. One that must be covered counts as a large town."""
-        instance = self.problem.instance
-        people = np.minimum(self.weight, instance.population + 0.05 * instance.total_population)
-        return people.cumsum() / people.sum()
-
-    @cached_property
-    def target(self) -> float:
+    def _target(self) -> float:
         """The log of the nominal SIR that a testpoint typically needs to survive the bands."""
-        problem = self.problem
-        plan = problem.plan(problem.erp_kw(problem.affordable))
-        coverage = evaluate(problem.instance, plan, uncertainty=problem.uncertainty)
-        heard = np.isfinite(coverage.worst_sir_db)
-        lost_db = coverage.nominal_sir_db[heard] - coverage.worst_sir_db[heard]
-        typical_db = np.median(lost_db) if heard.any() else 0.0
-        return float(np.log(problem.delta) + np.log(10) / 10 * typical_db)
+        plan = self.problem.plan_at(self.problem.affordable)
+        _, (_, nominal_db, worst_db) = self._rule.ratios(plan)
+        heard = np.isfinite(worst_db)
+        typical_db = np.median(nominal_db[heard] - worst_db[heard]) if heard.any() else 0.0
+        return float(np.log(self._rule.delta) + np.log(10) / 10 * typical_db)
 
-    def layout_for(self, delay_us: Floats) -> Layout:
+    def _layout_for(self, delay_us: Floats) -> Layout:
         if np.array_equal(delay_us, self.problem.delay_us):
-            return self.layout
-        return lay_out(self.layout.links, self.layout.timing, delay_us)
+            return self._layout
+        return lay_out(self._layout.links, self._layout.timing, delay_us)
 
-    def worth(self, layout: Layout, levels: Ints) -> float:
-        """Close to the plan's true worth, and much quicker."""
-        problem = self.problem
-        covered, work = np.empty(len(self.weight), np.bool_), scratch_for(problem.profile)
-        erp_kw = problem.erp_kw(levels)
-        kernels.cover(layout.links, erp_kw, problem.profile, problem.delta, work, covered)
-        return float(self.weight[covered].sum())
+    def _sums(self) -> RunningSums:
+        return running_sums(len(self.weight), self._rule.profile, self._rule.delta)
 
 
-def guide_for(problem: Problem, interrupted: Callable[[], bool]) -> Guide | None:
-    """The guide, or None if the run is interrupted while it is being made."""
+def paper_surrogate(problem: Problem, interrupted: Callable[[], bool]) -> Surrogate | None:
     instance, most_kw = problem.instance, problem.erp_kw(problem.affordable)
     wanted = problem.reachable & (problem.weight > 0)
     # The search parks testpoints right on the threshold, so the populous ones need more care.
@@ -128,4 +115,4 @@ def guide_for(problem: Problem, interrupted: Callable[[], bool]) -> Guide | None
     if interrupted():
         return None
     layout = lay_out(links, timing_from(instance, travel_us), problem.delay_us)
-    return None if interrupted() else Guide(problem, layout, problem.weight * wanted)
+    return None if interrupted() else PaperSurrogate(problem, layout)

@@ -1,8 +1,4 @@
-"""Kernels that fade a testpoint's signals at random, and judge each draw by the exact test.
-
-A random number is a hash of the seed, draw, testpoint and station. So every plan meets the same
-numbers, however the draws are shared out, and none has to be stored.
-"""
+"""Kernels that fade a testpoint's signals at random, and judge each draw by the paper's rule."""
 
 from typing import NamedTuple
 
@@ -10,31 +6,44 @@ import numpy as np
 
 from dvbcore.arrays import Bools, Floats, Ints
 from dvbcore.compiled import inner_kernel, kernel
+from dvbcore.coverage.draws import draw_key, fade, hashed
 from dvbcore.coverage.paper.adversary import Profile, Scratch
 from dvbcore.coverage.paper.kernels import is_covered
 from dvbcore.coverage.paper.links import Links
-from dvbcore.studies.stress.fading import TABLE_BITS, BandTable
-
-_GOLDEN = np.uint64(0x9E3779B97F4A7C15)
-_SHIFT = np.uint64(64 - TABLE_BITS)
+from dvbcore.model.uncertainty import Band, Uncertainty
 
 
-class DrawSettings(NamedTuple):
-    """The draws numbered from `first`. An empty `factors` means that they come from `bands`."""
+class BandTable(NamedTuple):
+    """What each band multiplies a signal by, and its counts. Band zero comes first."""
 
+    useful: Floats
+    interfering: Floats
+    least: Ints
+    most: Ints
+
+
+class Simulation(NamedTuple):
+    """A plan, and the draws numbered from `first`. With no `factors`, they come from `bands`."""
+
+    links: Links
+    erp_kw: Floats
+    server: Ints
+    nominal: Profile
+    delta: float
     seed: int
     first: int
     factors: Floats
     bands: BandTable
 
 
-@inner_kernel
-def _mixed(key: np.uint64, counter: int) -> np.uint64:
-    """Output number `counter` of the SplitMix64 generator that starts at `key`."""
-    x = key + _GOLDEN * np.uint64(counter + 1)
-    x = (x ^ (x >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
-    x = (x ^ (x >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
-    return x ^ (x >> np.uint64(31))
+def band_table(uncertainty: Uncertainty, stations: int) -> BandTable:
+    uncertainty.worst_counts(stations)
+    zero = Band(deviation=0, min=sum(x.min for x in uncertainty.bands if x.deviation == 0))
+    bands = [zero, *(x for x in uncertainty.bands if x.deviation != 0 and x.max != 0)]
+    useful, interfering = uncertainty.factors(np.array([x.deviation for x in bands], float))
+    least = np.array([x.min for x in bands], np.int64)
+    most = np.array([stations if x.max is None else min(x.max, stations) for x in bands], np.int64)
+    return BandTable(useful, interfering, least, most)
 
 
 @inner_kernel
@@ -59,7 +68,7 @@ def choose_bands(
         owed += bands.least[k]
     for rank in range(len(by_weight)):
         j = by_weight[rank]
-        k = int(np.int64(_mixed(key, station[j]) >> np.uint64(32))) * len(taken) >> 32
+        k = int(np.int64(hashed(key, station[j]) >> np.uint64(32))) * len(taken) >> 32
         if owed == stations - rank:
             while taken[k] >= bands.least[k]:
                 k = (k + 1) % len(taken)
@@ -109,50 +118,35 @@ def _on_air(links: Links, t: int, erp_kw: Floats, server: int) -> tuple[Links, i
 
 @kernel
 def judge_draws(
-    links: Links,
-    first_testpoint: int,
-    erp_kw: Floats,
-    server: Ints,
-    draw_settings: DrawSettings,
-    nominal: Profile,
-    delta: float,
-    work: Scratch,
-    covered: Bools,
+    simulation: Simulation, first_testpoint: int, work: Scratch, covered: Bools
 ) -> None:
     """Fill `covered`, testpoints × draws.
 
     Whether a band weakens or strengthens a signal depends on the window. It is settled at the
     window of `server`, where the promise was made. The receiver may then pick any window.
     """
-    taken, band = (
-        np.zeros(len(draw_settings.bands.least), np.int64),
-        np.zeros(len(erp_kw), np.int64),
-    )
+    links, erp_kw, server, nominal, delta, seed, first, factors, bands = simulation
+    taken, band = np.zeros(len(bands.least), np.int64), np.zeros(len(erp_kw), np.int64)
     for row in range(covered.shape[0]):
         t = first_testpoint + row
         here, useful_from, useful_to = _on_air(links, t, erp_kw, server[t])
         count, station, faded = here.start[1], here.station, here.gain
         gain = faded[:count].copy()
-        weight = np.empty(0 if len(draw_settings.factors) else count)
+        weight = np.empty(0 if len(factors) else count)
         for j in range(len(weight)):
             weight[j] = (
                 -gain[j] * erp_kw[station[j]] * (1 if useful_from <= j < useful_to else delta)
             )
         by_weight = np.argsort(weight)
-        place_key = _mixed(_mixed(np.uint64(draw_settings.seed), 0), t)
         for draw in range(covered.shape[1]):
-            key = _mixed(place_key, draw_settings.first + draw)
-            if len(draw_settings.factors):
+            key = draw_key(seed, t, first + draw)
+            if len(factors):
                 for j in range(count):
-                    faded[j] = gain[j] * draw_settings.factors[_mixed(key, station[j]) >> _SHIFT]
+                    faded[j] = gain[j] * fade(factors, key, station[j])
             else:
-                choose_bands(key, station, by_weight, len(erp_kw), draw_settings.bands, taken, band)
+                choose_bands(key, station, by_weight, len(erp_kw), bands, taken, band)
                 for j in range(count):
                     useful = useful_from <= j < useful_to
-                    factor = (
-                        draw_settings.bands.useful[band[j]]
-                        if useful
-                        else draw_settings.bands.interfering[band[j]]
-                    )
+                    factor = bands.useful[band[j]] if useful else bands.interfering[band[j]]
                     faded[j] = gain[j] * factor
             covered[row, draw] = is_covered(here, 0, erp_kw, nominal, delta, work)

@@ -1,0 +1,31 @@
+"""Settings of the two methods that rest on the paper's MILPs."""
+
+from typing import Literal, Self
+
+from pydantic import Field, model_validator
+
+from dvbcore.model.settings import Settings
+
+
+class ExactSettings(Settings):
+    """`cuts` gives proofs. `big-m` is the paper's model, and the only one with continuous power."""
+
+    formulation: Literal["cuts", "big-m"] = "cuts"
+    power: Literal["indexed", "continuous"] = "indexed"
+
+    @model_validator(mode="after")
+    def _cuts_need_levels(self) -> Self:
+        if self.power == "continuous" and self.formulation == "cuts":
+            raise ValueError("cover cuts need power levels. Choose big-m for continuous power.")
+        return self
+
+
+class MatheuristicSettings(Settings):
+    """Algorithm 1's α, γ and time split, and a switch for each part so that it can be measured."""
+
+    alpha: float = Field(default=0.5, ge=0, le=1)
+    gamma: int = Field(default=5, ge=1, le=1_000)
+    construction_share: float = Field(default=5 / 6, gt=0, le=1)
+    lp_guidance: bool = True
+    tau_update: bool = True
+    neighbourhood_search: bool = True
