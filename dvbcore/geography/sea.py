@@ -66,7 +66,7 @@ class _Regions:
 
 
 def mend(heights: Floats, canvas: Canvas, pixel_m: float) -> tuple[Bools, list[str]]:
-    """Level the sea and fill the gaps, in place. Returns which pixels are sea, and what was done."""
+    """Level the sea and fill the gaps, in place. Returns the sea's pixels, and what was done."""
     findings: list[str] = []
     if (heights > 0).all():
         return np.zeros(heights.shape, bool), findings

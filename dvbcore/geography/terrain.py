@@ -1,4 +1,4 @@
-"""Read terrain files into the `Terrain` that a network keeps: joined, cut to its area and mended."""
+"""Read terrain files into the `Terrain` that a network keeps: joined, cut and mended."""
 
 from collections.abc import Sequence
 from pathlib import Path
@@ -134,7 +134,8 @@ def _canvas(tiles: list[Raster], lattice: _Lattice, name: str) -> tuple[Canvas, 
     pieces = [(tile, window) for tile in tiles for window in tile.windows_around(lat, lon)]
     if not pieces:
         raise InputError(
-            f"{name}: it lies nowhere near the stations. Check their coordinates and its projection."
+            f"{name}: it lies nowhere near the stations. Check their coordinates and its "
+            "projection."
         )
     # Rounded, so that the tiles of one set keep the order in which they were given.
     fineness = {tile: round(4 * np.log2(tile.pixel_km(window)[1])) for tile, window in pieces}

@@ -3,7 +3,6 @@
 from collections import Counter
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
-from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
@@ -15,15 +14,19 @@ from dvbcore.arrays import Floats
 from dvbcore.errors import InputError, some_of
 from dvbcore.model.checks import checked_table
 from dvbcore.model.columns import STATION_COLUMNS, TESTPOINT_COLUMNS
-from dvbcore.model.propagation import Propagation
+from dvbcore.model.propagation import MODEL_NAMES, Propagation
 from dvbcore.model.scenario import System
+from dvbcore.model.terrain import Terrain
 from dvbcore.radio.hata import OkumuraHata
 from dvbcore.radio.paths import LossModel, Paths, field_from_loss, free_space_loss_db
 from dvbcore.radio.shadowing import shadowing_db
 
 
 class Fields(NamedTuple):
-    """Testpoints × stations in dBµV/m at 1 kW ERP (NaN is no signal), and what to tell the user."""
+    """Testpoints × stations in dBµV/m at 1 kW ERP (NaN is no signal), and what to tell the user.
+
+    `interfering_dbuvm` is the field at 1 % of time, or None if the model has no time percentages.
+    """
 
     field_dbuvm: Floats
     warnings: tuple[str, ...]
@@ -36,12 +39,12 @@ def compute_fields(
     system: System,
     propagation: Propagation,
     *,
-    terrain: str | Path | None = None,
+    terrain: Terrain | None = None,
     on_progress: Callable[[float], None] | None = None,
 ) -> Fields:
     """Predict every path, on every core, to 0.01 dB. Antennas radiate equally all round.
 
-    `terrain` is a GeoTIFF of heights for Longley-Rice, which without one runs in area mode.
+    Without `terrain`, Longley-Rice runs in area mode, and P.1812 refuses.
     `on_progress` gets the share done, from 0 to 1, in the caller's thread; it may raise to cancel.
     """
     capacity.check_network(len(stations), len(testpoints))
@@ -50,19 +53,23 @@ def compute_fields(
     report = on_progress or (lambda share: None)
     report(0.0)
     paths = _paths(stations, testpoints, system, propagation)
-    model = _model(paths, propagation, None if terrain is None else Path(terrain))
+    model = _model(paths, propagation, terrain)
     # A strong station's signal is judged at full power, so that none that matters is dropped.
     weakest = propagation.weakest_dbuvm - 10 * np.log10(np.maximum(stations["max_erp_kw"], 1))
     field = np.empty((len(testpoints), len(stations)))
+    interfering = None if propagation.model == "okumura-hata" else np.empty_like(field)
 
     def fill(station: int) -> Counter[int]:
-        loss_db, doubts = model.predict(station)
+        losses = model.predict(station)
+        loss_db = np.array([losses.wanted_db, losses.interfering_db])
         if propagation.shadowing_db:
             loss_db = _shadowed(loss_db, paths, station, propagation)
-        column = field_from_loss(loss_db, system.frequency_mhz).round(2)
-        kept = column >= max(weakest[station], -1_000)
-        field[:, station] = np.where(kept, column, np.nan)
-        counted = doubts[kept | np.isnan(column)]
+        columns = field_from_loss(loss_db, system.frequency_mhz, propagation.model).round(2)
+        kept = columns >= max(weakest[station], -1_000)
+        field[:, station] = np.where(kept[0], columns[0], np.nan)
+        if interfering is not None:
+            interfering[:, station] = np.where(kept.any(axis=0), columns.max(axis=0), np.nan)
+        counted = losses.doubts[kept[0] | np.isnan(columns[0])]
         return Counter({bit: np.count_nonzero(counted & bit) for bit in model.doubts})
 
     doubted: Counter[int] = Counter()
@@ -79,7 +86,7 @@ def compute_fields(
         for bit, words in model.doubts.items()
         if doubted[bit]
     ]
-    return Fields(field, tuple(warnings))
+    return Fields(field, tuple(warnings), interfering)
 
 
 def _paths(
@@ -99,19 +106,35 @@ def _paths(
     )
 
 
-def _model(paths: Paths, propagation: Propagation, terrain: Path | None) -> LossModel:
+def _model(paths: Paths, propagation: Propagation, terrain: Terrain | None) -> LossModel:
+    # The compiled models are imported late, since numba is slow to load.
+    name = MODEL_NAMES[propagation.model]
+    if propagation.model == "okumura-hata":
+        if terrain is not None:
+            raise InputError(
+                f"{name} cannot use terrain. Choose P.1812 or Longley-Rice, or leave the terrain "
+                "out."
+            )
+        return OkumuraHata(paths, propagation)
+    if terrain is None and propagation.terrain_name:
+        raise InputError(
+            f"propagation.terrain_name is {propagation.terrain_name!r}, but that terrain is not "
+            "kept with this network. Build again with it, or remove the key."
+        )
     if propagation.model == "longley-rice":
-        from dvbcore.radio.longley_rice.models import AreaMode, OverTerrain
+        from dvbcore.radio.longley_rice.models import AreaMode, PointToPoint
 
         if terrain is None:
             return AreaMode(paths, propagation)
-        return OverTerrain(paths, propagation, terrain)
-    if terrain is not None:
+        return PointToPoint(paths, propagation, terrain)
+    if terrain is None:
         raise InputError(
-            f"{terrain.name}: Okumura-Hata cannot use terrain. Choose Longley-Rice, or leave the "
-            "terrain out."
+            f"{name} needs the ground along each path. Give terrain (--terrain), or choose "
+            "Longley-Rice, which can do without."
         )
-    return OkumuraHata(paths, propagation)
+    from dvbcore.radio.p1812.models import P1812
+
+    return P1812(paths, propagation, terrain)
 
 
 def _shadowed(loss_db: Floats, paths: Paths, station: int, propagation: Propagation) -> Floats:

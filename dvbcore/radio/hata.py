@@ -5,7 +5,7 @@ import numpy as np
 from dvbcore.arrays import Floats
 from dvbcore.errors import some_of
 from dvbcore.model.propagation import Environment, Propagation
-from dvbcore.radio.paths import Paths, free_space_loss_db
+from dvbcore.radio.paths import Losses, Paths, free_space_loss_db
 
 FREQUENCY_MHZ = (150.0, 1_500.0)
 ANTENNA_HEIGHT_M = (30.0, 200.0)
@@ -72,7 +72,7 @@ class OkumuraHata:
         }
         self.warnings = _range_warnings(paths, settings)
 
-    def predict(self, station: int) -> tuple[Floats, np.ndarray]:
+    def predict(self, station: int) -> Losses:
         length_km = self._paths.length_km(station)
         loss_db = hata_loss_db(
             length_km,
@@ -82,7 +82,7 @@ class OkumuraHata:
             self._settings.environment,
         )
         too_short, too_long = length_km < LENGTH_KM[0], length_km > LENGTH_KM[1]
-        return loss_db, _TOO_SHORT * too_short + _TOO_LONG * too_long
+        return Losses(loss_db, loss_db, _TOO_SHORT * too_short + _TOO_LONG * too_long)
 
 
 def _range_warnings(paths: Paths, settings: Propagation) -> list[str]:

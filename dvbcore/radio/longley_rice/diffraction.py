@@ -44,8 +44,8 @@ def diffraction_line(link: Link, conditions: Conditions) -> Line:
     first_arc, first_gain = _arc_to_horizon(link.transmitter, conditions)
     second_arc, second_gain = _arc_to_horizon(link.receiver, conditions)
     arcs, gains = first_arc + second_arc, first_gain + second_gain
-    near_db = _blend(near, arcs, gains, link, conditions)
-    slope = (_blend(far, arcs, gains, link, conditions) - near_db) / (far - near)
+    near_db = _diffraction_attenuation(near, arcs, gains, link, conditions)
+    slope = (_diffraction_attenuation(far, arcs, gains, link, conditions) - near_db) / (far - near)
 
     clutter = link.transmitter.height * link.receiver.height * conditions.frequency_mhz
     clutter_db = 5 * math.log10(1 + 1e-5 * clutter * ground_deviation(link, smooth_horizons))
@@ -53,14 +53,14 @@ def diffraction_line(link: Link, conditions: Conditions) -> Line:
 
 
 @inner_kernel
-def _blend(distance: float, arcs: float, gains: float, link: Link, conditions: Conditions) -> float:
+def _diffraction_attenuation(distance: float, arcs: float, gains: float, link: Link, conditions: Conditions) -> float:
     """The rougher the ground is in wavelengths, the more the knife edges count."""
     first, second = link.transmitter, link.receiver
-    bend = both_horizon_angles(link) + distance / link.earth_radius
+    angular_distance = both_horizon_angles(link) + distance / link.earth_radius
     between = distance - both_horizons(link)
-    edges_db = _knife_edge(first, between, bend, conditions)
-    edges_db += _knife_edge(second, between, bend, conditions)
-    arc = arcs + _reduced_arc(between, between / bend, conditions)[0]
+    edges_db = _knife_edge(first, between, angular_distance, conditions)
+    edges_db += _knife_edge(second, between, angular_distance, conditions)
+    arc = arcs + _reduced_arc(between, between / angular_distance, conditions)[0]
     rounded_db = _distance_loss(arc) - gains - 20
 
     masts = first.height * second.height
@@ -73,9 +73,9 @@ def _blend(distance: float, arcs: float, gains: float, link: Link, conditions: C
 
 
 @inner_kernel
-def _knife_edge(end: End, between: float, bend: float, conditions: Conditions) -> float:
+def _knife_edge(end: End, between: float, angular_distance: float, conditions: Conditions) -> float:
     span = end.horizon_distance * between / (end.horizon_distance + between)
-    fresnel_squared = conditions.wave_number * bend**2 * span / (4 * math.pi)
+    fresnel_squared = conditions.wave_number * angular_distance**2 * span / (4 * math.pi)
     if fresnel_squared < 5.76:
         return 6.02 + 9.11 * math.sqrt(fresnel_squared) - 1.27 * fresnel_squared
     return 12.953 + 10 * math.log10(fresnel_squared)

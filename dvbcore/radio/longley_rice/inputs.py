@@ -8,6 +8,7 @@ from typing import NamedTuple
 from dvbcore.compiled import inner_kernel
 from dvbcore.model.propagation import Propagation
 from dvbcore.radio.longley_rice.climates import CLIMATES, ClimateCurves
+from dvbcore.radio.paths import INTERFERING_TIME_PERCENT
 
 _SITING_GAIN_M = {"random": 0.0, "careful": 4.0, "very-careful": 9.0}
 
@@ -21,6 +22,7 @@ class Conditions(NamedTuple):
     sea_level_refractivity: float
     climate: ClimateCurves
     time_deviate: float
+    interfering_deviate: float
     location_deviate: float
     situation_deviate: float
 
@@ -49,7 +51,8 @@ class Link(NamedTuple):
 def conditions_of(settings: Propagation, frequency_mhz: float) -> Conditions:
     permittivity = complex(settings.permittivity, 18_000 * settings.conductivity / frequency_mhz)
     impedance = cmath.sqrt(permittivity - 1)
-    percents = (settings.time_percent, settings.location_percent, settings.situation_percent)
+    times = settings.time_percent, min(settings.time_percent, INTERFERING_TIME_PERCENT)
+    percents = (*times, settings.location_percent, settings.situation_percent)
     return Conditions(
         float(frequency_mhz),
         frequency_mhz / 47.7,

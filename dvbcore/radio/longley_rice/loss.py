@@ -19,9 +19,7 @@ from dvbcore.radio.longley_rice.variability import varied_attenuation
 
 SHORTEST, LONGEST, STEEPEST = 1e3, 2_000e3, 0.2
 
-TOO_SHORT, TOO_LONG, TOO_STEEP, ODD_HORIZON, THIN_AIR, NO_ANSWER, OFF_TERRAIN = (
-    1 << bit for bit in range(7)
-)
+TOO_SHORT, TOO_LONG, TOO_STEEP, ODD_HORIZON, THIN_AIR, NO_ANSWER = (1 << bit for bit in range(6))
 DOUBTS = {
     TOO_SHORT: "are under 1 km, where Longley-Rice's range begins; free space was used",
     TOO_LONG: "are over 2,000 km, where Longley-Rice's range ends",
@@ -29,7 +27,6 @@ DOUBTS = {
     ODD_HORIZON: "have a horizon nearer or farther than Longley-Rice's range, so are less certain",
     THIN_AIR: "lie so high that refractivity is under Longley-Rice's range of 250 N-units",
     NO_ANSWER: "have no answer in Longley-Rice, and were left with no signal",
-    OFF_TERRAIN: "leave the terrain model; the ground beyond it was taken as sea level",
 }
 
 
@@ -49,19 +46,22 @@ def area_link(
 
 
 @inner_kernel
-def basic_loss(link: Link, conditions: Conditions) -> tuple[float, int]:
-    """The loss, and the bits of `DOUBTS` that apply to it."""
+def basic_losses(link: Link, conditions: Conditions) -> tuple[float, float, int]:
+    """The wanted and the interfering signal's loss, and the bits of `DOUBTS` that apply."""
     free_space_db = 32.45 + 20 * math.log10(conditions.frequency_mhz * link.length / 1000)
     if link.length < SHORTEST:
-        return free_space_db, TOO_SHORT
+        return free_space_db, free_space_db, TOO_SHORT
     diffraction = diffraction_line(link, conditions)
     if link.length < both_smooth_horizons(link):
         reference = line_of_sight_attenuation(link, diffraction, conditions)
     else:
         reference = beyond_horizon_attenuation(link, diffraction, conditions)
     if not math.isfinite(reference):
-        return math.nan, NO_ANSWER
-    return free_space_db + varied_attenuation(max(reference, 0.0), link, conditions), _doubts(link)
+        return math.nan, math.nan, NO_ANSWER
+    reference = max(reference, 0.0)
+    wanted_db = varied_attenuation(reference, conditions.time_deviate, link, conditions)
+    interfering_db = varied_attenuation(reference, conditions.interfering_deviate, link, conditions)
+    return free_space_db + wanted_db, free_space_db + interfering_db, _doubts(link)
 
 
 @inner_kernel

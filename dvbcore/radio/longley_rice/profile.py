@@ -25,8 +25,7 @@ SCRATCH_SIZE = 245
 def link_over(
     ground: Floats,
     step: float,
-    transmitter_height: float,
-    receiver_height: float,
+    heights: tuple[float, float],
     sea_level_refractivity: float,
     scratch: Floats,
 ) -> Link:
@@ -35,7 +34,7 @@ def link_over(
     central = ground[margin : steps - margin + 1]
     refractivity = sea_level_refractivity * math.exp(-_sums(central)[0] / len(central) / 9460)
     radius = effective_earth_radius(refractivity)
-    first, second = _horizons(ground, step, transmitter_height, receiver_height, radius)
+    first, second = _horizons(ground, step, heights[0], heights[1], radius)
     # The ground at the foot of each mast is left out of every fit.
     start = min(15 * first.height, 0.1 * first.horizon_distance)
     stop = length - min(15 * second.height, 0.1 * second.horizon_distance)
@@ -44,15 +43,15 @@ def link_over(
 
     if first.horizon_distance + second.horizon_distance > 1.5 * length:
         first_fit, second_fit = _fitted_line(ground, start / step, stop / step)
-        first = _standing_over(first, ground[0] - first_fit)
-        second = _standing_over(second, ground[steps] - second_fit)
-        first, second = _ends_in_sight(first, second, length, roughness, radius)
+        first = _raised_by(first, ground[0] - first_fit)
+        second = _raised_by(second, ground[steps] - second_fit)
+        first, second = _line_of_sight_ends(first, second, length, roughness, radius)
     else:
         first_fit = _fitted_line(ground, start / step, 0.9 * first.horizon_distance / step)[0]
         foreground = length - 0.9 * second.horizon_distance
         second_fit = _fitted_line(ground, foreground / step, stop / step)[1]
-        first = _standing_over(first, ground[0] - first_fit)
-        second = _standing_over(second, ground[steps] - second_fit)
+        first = _raised_by(first, ground[0] - first_fit)
+        second = _raised_by(second, ground[steps] - second_fit)
     return Link(length, first, second, roughness, refractivity, radius, True)
 
 
@@ -71,20 +70,20 @@ def _horizons(
     ground: Floats, step: float, first_height: float, second_height: float, radius: float
 ) -> tuple[End, End]:
     """Each antenna's highest sight line. With nothing in the way, that is to the other antenna."""
-    steps, droop = len(ground) - 1, 0.5 / radius
+    steps, half_curvature = len(ground) - 1, 0.5 / radius
     length = steps * step
     first_top, second_top = ground[0] + first_height, ground[steps] + second_height
-    first_angle = (second_top - first_top) / length - droop * length
-    second_angle = (first_top - second_top) / length - droop * length
+    first_angle = (second_top - first_top) / length - half_curvature * length
+    second_angle = (first_top - second_top) / length - half_curvature * length
     first_horizon = second_horizon = length
     # Summed step by step: the fits round these to whole steps, so their last bits matter.
-    gone, left = 0.0, length
+    from_start, to_end = 0.0, length
     for index in range(1, steps):
-        height, gone, left = ground[index], gone + step, left - step
-        if height - first_top > (first_angle + droop * gone) * gone:
-            first_angle, first_horizon = (height - first_top) / gone - droop * gone, gone
-        if height - second_top > (second_angle + droop * left) * left:
-            second_angle, second_horizon = (height - second_top) / left - droop * left, left
+        height, from_start, to_end = ground[index], from_start + step, to_end - step
+        if height - first_top > (first_angle + half_curvature * from_start) * from_start:
+            first_angle, first_horizon = (height - first_top) / from_start - half_curvature * from_start, from_start
+        if height - second_top > (second_angle + half_curvature * to_end) * to_end:
+            second_angle, second_horizon = (height - second_top) / to_end - half_curvature * to_end, to_end
     return (
         End(first_height, first_height, first_horizon, first_angle),
         End(second_height, second_height, second_horizon, second_angle),
@@ -92,12 +91,12 @@ def _horizons(
 
 
 @inner_kernel
-def _standing_over(end: End, rise: float) -> End:
+def _raised_by(end: End, rise: float) -> End:
     return End(end.height, end.height + max(rise, 0.0), end.horizon_distance, end.horizon_angle)
 
 
 @inner_kernel
-def _ends_in_sight(
+def _line_of_sight_ends(
     first: End, second: End, length: float, roughness: float, radius: float
 ) -> tuple[End, End]:
     """Typical horizons, with both antennas raised if those would not overlap."""
@@ -144,11 +143,11 @@ def _roughness(ground: Floats, start: float, stop: float, scratch: Floats) -> fl
     slope = (last_fit - first_fit) / last
     for index in range(len(samples)):
         samples[index] -= slope * index
-    return _ranked(samples, len(samples) - tenth) - _ranked(samples, tenth - 1)
+    return _quickselect(samples, len(samples) - tenth) - _quickselect(samples, tenth - 1)
 
 
 @inner_kernel
-def _ranked(values: Floats, rank: int) -> float:
+def _quickselect(values: Floats, rank: int) -> float:
     """The value that sorting would put at `rank`. Reorders `values`, in a loop with no branch."""
     low, high = 0, len(values) - 1
     while low < high:

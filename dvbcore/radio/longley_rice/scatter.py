@@ -25,9 +25,9 @@ def beyond_horizon_attenuation(link: Link, diffraction: Line, conditions: Condit
     """Diffraction up to where the scatter line crosses it, and scatter from there on."""
     near = both_horizons(link) + _SPACING
     far = near + _SPACING
-    far_low_db = near_low_db = _low_antenna_loss(far, link, conditions)
+    far_low_db = near_low_db = _frequency_gain(far, link, conditions)
     if not far_low_db > _LARGE_LOSS_DB:
-        near_low_db = _low_antenna_loss(near, link, conditions)
+        near_low_db = _frequency_gain(near, link, conditions)
         if near_low_db > _LARGE_LOSS_DB and far_low_db >= 0:
             near_low_db = far_low_db
     if math.isnan(near_low_db + far_low_db):
@@ -47,8 +47,8 @@ def beyond_horizon_attenuation(link: Link, diffraction: Line, conditions: Condit
 
 @inner_kernel
 def _scatter(distance: float, link: Link, conditions: Conditions) -> float:
-    bend = both_horizon_angles(link) + distance / link.earth_radius
-    arc_km = bend * distance / 1000
+    angular_distance = both_horizon_angles(link) + distance / link.earth_radius
+    arc_km = angular_distance * distance / 1000
     if arc_km <= 10:
         level_db, db_per_km, db_per_decade = 133.4, 0.332, -10.0
     elif arc_km <= 70:
@@ -59,35 +59,35 @@ def _scatter(distance: float, link: Link, conditions: Conditions) -> float:
         level_db
         + db_per_km * arc_km
         + db_per_decade * math.log10(1000 * arc_km)
-        + 10 * math.log10(conditions.frequency_mhz * bend**4)
+        + 10 * math.log10(conditions.frequency_mhz * angular_distance**4)
         - 0.1 * (link.refractivity - 301) * math.exp(-arc_km / 40)
     )
 
 
 @inner_kernel
-def _low_antenna_loss(distance: float, link: Link, conditions: Conditions) -> float:
+def _frequency_gain(distance: float, link: Link, conditions: Conditions) -> float:
     """The model's frequency gain H0; NaN where both antennas are too low for scatter at all."""
     longer, shorter = link.transmitter, link.receiver
     if longer.horizon_distance < shorter.horizon_distance:
         longer, shorter = shorter, longer
-    bend = longer.horizon_angle + shorter.horizon_angle + distance / link.earth_radius
-    first = 2 * conditions.wave_number * bend * longer.effective_height
-    second = 2 * conditions.wave_number * bend * shorter.effective_height
+    angular_distance = longer.horizon_angle + shorter.horizon_angle + distance / link.earth_radius
+    first = 2 * conditions.wave_number * angular_distance * longer.effective_height
+    second = 2 * conditions.wave_number * angular_distance * shorter.effective_height
     if max(first, second) < 0.2:
         return math.nan
 
     offset = longer.horizon_distance - shorter.horizon_distance
-    crossing_height = (distance**2 - offset**2) * bend / (4 * distance)
+    crossing_height = (distance**2 - offset**2) * angular_distance / (4 * distance)
     air = 0.031 - 2.32e-3 * link.refractivity + 5.67e-6 * link.refractivity**2
     thinning = math.exp(-(min(crossing_height / 8e3, 1.7) ** 6))
     efficiency = crossing_height / 1755.6 * (1 + air * thinning)
-    even_db = (_one_antenna_loss(first, efficiency) + _one_antenna_loss(second, efficiency)) / 2
+    symmetric_db = (_one_antenna_loss(first, efficiency) + _one_antenna_loss(second, efficiency)) / 2
 
     symmetry = (distance - offset) / (distance + offset)
     balance = min(max(second / first / symmetry, 0.1), 10.0)
-    lopsided_db = 6 * (0.6 - math.log10(max(efficiency, 1.0)))
-    lopsided_db *= math.log10(max(symmetry, 0.1)) * math.log10(balance)
-    loss_db = max(even_db + min(lopsided_db, even_db), 0.0)
+    asymmetry_db = 6 * (0.6 - math.log10(max(efficiency, 1.0)))
+    asymmetry_db *= math.log10(max(symmetry, 0.1)) * math.log10(balance)
+    loss_db = max(symmetric_db + min(asymmetry_db, symmetric_db), 0.0)
     if efficiency >= 1:
         return loss_db
     root = math.sqrt(2)

@@ -10,9 +10,9 @@ _STANDARD_EARTH_RADIUS = 9_000e3
 
 
 @inner_kernel
-def varied_attenuation(reference: float, link: Link, conditions: Conditions) -> float:
+def varied_attenuation(reference: float, time_deviate: float, link: Link, conditions: Conditions) -> float:
     distance_km = _effective_distance_km(link, conditions)
-    time_db = conditions.time_deviate * _time_spread(distance_km, conditions)
+    time_db = time_deviate * _time_spread(distance_km, time_deviate, conditions)
     ripple = conditions.wave_number * link.roughness * share_of_roughness(link.length)
     location_db = conditions.location_deviate * 10 * ripple / (ripple + 13)
     situation = conditions.situation_deviate
@@ -43,8 +43,8 @@ def _effective_distance_km(link: Link, conditions: Conditions) -> float:
 
 
 @inner_kernel
-def _time_spread(distance_km: float, conditions: Conditions) -> float:
-    climate, deviate = conditions.climate, conditions.time_deviate
+def _time_spread(distance_km: float, deviate: float, conditions: Conditions) -> float:
+    climate = conditions.climate
     if deviate < 0:
         return _along(climate.fading, distance_km) * _gain(climate.fading_gain, conditions)
     spread = _along(climate.enhancement, distance_km) * _gain(climate.enhancement_gain, conditions)
