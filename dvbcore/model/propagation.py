@@ -26,7 +26,13 @@ Climate = Literal[
     "maritime-temperate-sea",
 ]
 
-_SHARED_KEYS = {"time_percent", "location_percent", "polarisation", "profile_step_m", "terrain_name"}
+_SHARED_KEYS = {
+    "time_percent",
+    "location_percent",
+    "polarisation",
+    "profile_step_m",
+    "terrain_name",
+}
 _KEYS_OF = {
     "okumura-hata": {"environment"},
     "longley-rice": _SHARED_KEYS

@@ -13,7 +13,9 @@ from dvbcore.radio.paths import Paths
 
 # The last bit of a path's doubts; a model's own come before it.
 OFF_TERRAIN = 1 << 7
-TERRAIN_DOUBTS = {OFF_TERRAIN: "leave the terrain model; the ground beyond it was taken as sea level"}
+TERRAIN_DOUBTS = {
+    OFF_TERRAIN: "leave the terrain model; the ground beyond it was taken as sea level"
+}
 
 # Unless a step is set, a long path is sampled more coarsely than the terrain to keep within this.
 USUAL_MOST_STEPS = 600

@@ -6,7 +6,8 @@ from dvbcore.model.propagation import Propagation
 from dvbcore.radio.fields import compute_fields
 from dvbcore.radio.hata import hata_loss_db
 from dvbcore.radio.shadowing import shadowing_db
-from tests.radio.networks import SYSTEM, free_space_dbuvm, masts, points_north
+from tests.geography.rasters import write_raster
+from tests.radio.networks import SYSTEM, free_space_dbuvm, masts, over_terrain, points_north
 
 
 @pytest.mark.parametrize(
@@ -75,9 +76,10 @@ def test_progress_runs_to_one_and_can_cancel():
         compute_fields(masts(4), points_north(5), SYSTEM, Propagation(), on_progress=cancel)
 
 
-def test_terrain_is_never_silently_ignored():
+def test_terrain_is_never_silently_ignored(tmp_path):
+    hills = write_raster(tmp_path / "hills.tif", np.ones((100, 60)))
     with pytest.raises(InputError, match="Okumura-Hata cannot use terrain"):
-        compute_fields(masts(), points_north(5), SYSTEM, Propagation(), terrain="hills.tif")
+        over_terrain([hills], masts(), points_north(5), Propagation())
     made_over_terrain = Propagation(model="longley-rice", terrain_name="hills.tif")
     with pytest.raises(InputError, match="terrain_name"):
         compute_fields(masts(), points_north(5), SYSTEM, made_over_terrain)

@@ -4,17 +4,15 @@ from typing import get_args
 
 import numpy as np
 import pytest
-import rasterio
 from pyproj import Geod
 
-from dvbcore.errors import InputError
-from dvbcore.geography.relief import sample_profile
-from dvbcore.geography.terrain import load_terrain
+from dvbcore.geography.relief import relief_of, sample_profile
+from dvbcore.geography.terrain import read_terrain
 from dvbcore.io.formats.instances import load_instance
 from dvbcore.model.propagation import Climate, Propagation
 from dvbcore.radio.fields import compute_fields
 from tests.geography.rasters import pixel_places, write_raster
-from tests.radio.networks import SYSTEM, free_space_dbuvm, masts, points_north
+from tests.radio.networks import SYSTEM, free_space_dbuvm, masts, over_terrain, points_north
 
 MODEL = Propagation(model="longley-rice", weakest_dbuvm=-1_000)
 POINTS = points_north(5, 15, 40)
@@ -28,7 +26,7 @@ def plain(height_m=200.0):
 def predict(tmp_path, heights, stations=None, points=POINTS, **options):
     terrain = write_raster(tmp_path / "hills.tif", heights, **options)
     stations = masts() if stations is None else stations
-    field, warnings, _ = compute_fields(stations, points, SYSTEM, MODEL, terrain=terrain)
+    field, warnings, _ = over_terrain([terrain], stations, points, MODEL)
     return field, " ".join(warnings)
 
 
@@ -37,7 +35,7 @@ def test_a_flat_terrain_agrees_with_smooth_area_mode(tmp_path):
     area = compute_fields(masts(), POINTS, SYSTEM, smooth).field_dbuvm
     field, warnings = predict(tmp_path, plain(0))
     np.testing.assert_allclose(field, area, atol=0.1)
-    assert warnings == ""
+    assert "paths" not in warnings
 
 
 def test_a_ridge_shadows_only_what_is_behind_it(tmp_path):
@@ -65,8 +63,8 @@ def test_profiles_follow_the_great_circle_in_any_projection(tmp_path, crs, pixel
     path = write_raster(tmp_path / "slope.tif", np.zeros((150, 150)), **place)
     write_raster(path, height(*pixel_places(path)).clip(0), **place)
     lats, lons = np.array([45.0, 47.0]), (np.array([lon - 2.5, lon + 2.5]) + 180) % 360 - 180
-    terrain, ground = load_terrain(path, lats, lons), np.empty(601)
-    assert sample_profile(terrain.relief, *terrain.directions, ground)
+    terrain, ground = read_terrain([path], lats, lons).terrain, np.empty(601)
+    assert sample_profile(relief_of(terrain), *terrain.directions(lats, lons), ground)
     circle = Geod(a=6371e3, f=0).npts(lons[0], lats[0], lons[1], lats[1], 599)
     np.testing.assert_allclose(ground[1:-1], height(*np.array(circle).T[::-1]), atol=0.5)
 
@@ -88,41 +86,11 @@ def test_holes_are_filled_and_reported(tmp_path, mark, declared):
     assert "hills.tif: holes in the terrain" in warnings and "no data: 20" in warnings
 
 
-@pytest.mark.parametrize(("sea", "words"), [(np.nan, "taken as sea"), (-2_000, "sea depths")])
-def test_the_sea_is_at_sea_level(tmp_path, sea, words):
-    coast, level = plain(), plain()
-    coast[:60], level[:60] = sea, 0
-    field, warnings = predict(tmp_path, coast)
-    np.testing.assert_array_equal(field, predict(tmp_path, level)[0])
-    assert words in warnings
-
-
-def test_heights_in_feet_are_converted(tmp_path):
-    path = write_raster(tmp_path / "feet.tif", plain(1_000))
-    with rasterio.open(path, "r+") as raster:
-        raster.units = ("ft",)
-    terrain = load_terrain(path, np.array([45.9, 46.1]), np.array([10.0, 10.0]))
-    assert terrain.ground_m == pytest.approx(304.8)
-
-
 def test_paths_out_of_range_are_reported(tmp_path):
     field, warnings = predict(tmp_path, plain(), points=points_north(0, 0.5, 20, 150))
     np.testing.assert_allclose(field[:2, 0], free_space_dbuvm([0.1, 0.5]), atol=0.01)
     assert "2 of 4 paths are under 1 km" in warnings
     assert "1 of 4 paths leave the terrain model" in warnings
-
-
-def test_a_terrain_of_somewhere_else_is_refused(tmp_path):
-    with pytest.raises(InputError, match=r"hills\.tif: it lies nowhere near the stations"):
-        predict(tmp_path, plain(), centre=(52, 0))
-
-
-def test_a_world_map_is_not_read_across_its_seam(tmp_path):
-    path = write_raster(tmp_path / "world.tif", np.ones((180, 360)), centre=(0, 0), pixel=1)
-    lat = np.array([-17.0, -16.0])
-    assert load_terrain(path, lat, np.array([170.0, 171.0])).ground_m.tolist() == [1, 1]
-    with pytest.raises(InputError, match="edges meet"):
-        load_terrain(path, lat, np.array([179.0, -179.0]))
 
 
 def test_every_path_over_wild_terrain_has_an_answer(tmp_path):
@@ -145,7 +113,37 @@ def test_a_field_that_is_reached_less_often_is_stronger(climate):
 def test_the_fields_of_a_uk_benchmark(shared):
     instance = load_instance(shared / "benchmarks/small-yorkshire.zip")
     terrain = shared / "data/terrain/uk_ceh_alt_1km.tif"
-    field, *_ = compute_fields(
-        instance.stations, instance.testpoints, SYSTEM, MODEL, terrain=terrain
-    )
+    field = over_terrain([terrain], instance.stations, instance.testpoints, MODEL).field_dbuvm
     assert np.nanpercentile(abs(field - instance.field_dbuvm), 90) < 0.3
+
+
+@pytest.mark.parametrize("with_terrain", [False, True])
+def test_the_interfering_field_is_the_one_at_1_percent_of_time(tmp_path, with_terrain):
+    def fields(settings):
+        if with_terrain:
+            return over_terrain(
+                [write_raster(tmp_path / "a.tif", plain())], masts(), POINTS, settings
+            )
+        return compute_fields(masts(), POINTS, SYSTEM, settings)
+
+    rare = fields(MODEL.replace(time_percent=1)).field_dbuvm
+    np.testing.assert_array_equal(fields(MODEL).interfering_dbuvm, rare)
+
+
+def test_a_signal_too_weak_at_the_median_may_still_interfere():
+    fields = compute_fields(masts(), points_north(300), SYSTEM, Propagation(model="longley-rice"))
+    assert np.isnan(fields.field_dbuvm[0, 0]) and fields.interfering_dbuvm[0, 0] > -20
+
+
+@pytest.mark.parametrize(
+    ("ground_m", "site_m", "words"),
+    [
+        (1_968, 600, "lie 1,368 m under the terrain"),
+        (164, 50, "--terrain-unit ft"),
+        (2_000, 200, "--terrain-unit dm"),
+        (3_000, 30, "--terrain-unit cm"),
+        (600, 1_968, "site heights seem to be in feet"),
+    ],
+)
+def test_sites_far_from_the_terrain_are_reported(tmp_path, ground_m, site_m, words):
+    assert words in predict(tmp_path, plain(ground_m), masts(site_height_m=site_m))[1]

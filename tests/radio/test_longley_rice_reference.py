@@ -7,7 +7,7 @@ import pandas as pd
 
 from dvbcore.model.propagation import Climate, Polarisation, Propagation, Siting
 from dvbcore.radio.longley_rice.inputs import conditions_of, sited_height
-from dvbcore.radio.longley_rice.loss import area_link, basic_loss
+from dvbcore.radio.longley_rice.loss import area_link, basic_losses
 from dvbcore.radio.longley_rice.profile import SCRATCH_SIZE, link_over
 
 WITHOUT_LOCATION_VARIABILITY = 13
@@ -30,8 +30,8 @@ def conditions_in(case):
 def point_to_point_loss(case):
     ground = np.array(case.profile_m.split(), float)
     heights, scratch = (case.tx_height_m, case.rx_height_m), np.empty(SCRATCH_SIZE)
-    link = link_over(ground, case.step_m, *heights, case.refractivity_n0, scratch)
-    return basic_loss(link, conditions_in(case))[0]
+    link = link_over(ground, case.step_m, heights, case.refractivity_n0, scratch)
+    return basic_losses(link, conditions_in(case))[0]
 
 
 def area_loss(case):
@@ -42,7 +42,7 @@ def area_loss(case):
     )
     length = 1000 * case.distance_km
     link = area_link(length, heights, effective, case.delta_h_m, case.refractivity_n0)
-    return basic_loss(link, conditions_in(case))[0]
+    return basic_losses(link, conditions_in(case))[0]
 
 
 def errors_db(path, loss_of):

@@ -53,7 +53,9 @@ def diffraction_line(link: Link, conditions: Conditions) -> Line:
 
 
 @inner_kernel
-def _diffraction_attenuation(distance: float, arcs: float, gains: float, link: Link, conditions: Conditions) -> float:
+def _diffraction_attenuation(
+    distance: float, arcs: float, gains: float, link: Link, conditions: Conditions
+) -> float:
     """The rougher the ground is in wavelengths, the more the knife edges count."""
     first, second = link.transmitter, link.receiver
     angular_distance = both_horizon_angles(link) + distance / link.earth_radius

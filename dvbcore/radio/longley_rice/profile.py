@@ -81,9 +81,15 @@ def _horizons(
     for index in range(1, steps):
         height, from_start, to_end = ground[index], from_start + step, to_end - step
         if height - first_top > (first_angle + half_curvature * from_start) * from_start:
-            first_angle, first_horizon = (height - first_top) / from_start - half_curvature * from_start, from_start
+            first_angle, first_horizon = (
+                (height - first_top) / from_start - half_curvature * from_start,
+                from_start,
+            )
         if height - second_top > (second_angle + half_curvature * to_end) * to_end:
-            second_angle, second_horizon = (height - second_top) / to_end - half_curvature * to_end, to_end
+            second_angle, second_horizon = (
+                (height - second_top) / to_end - half_curvature * to_end,
+                to_end,
+            )
     return (
         End(first_height, first_height, first_horizon, first_angle),
         End(second_height, second_height, second_horizon, second_angle),

@@ -81,7 +81,9 @@ def _frequency_gain(distance: float, link: Link, conditions: Conditions) -> floa
     air = 0.031 - 2.32e-3 * link.refractivity + 5.67e-6 * link.refractivity**2
     thinning = math.exp(-(min(crossing_height / 8e3, 1.7) ** 6))
     efficiency = crossing_height / 1755.6 * (1 + air * thinning)
-    symmetric_db = (_one_antenna_loss(first, efficiency) + _one_antenna_loss(second, efficiency)) / 2
+    symmetric_db = (
+        _one_antenna_loss(first, efficiency) + _one_antenna_loss(second, efficiency)
+    ) / 2
 
     symmetry = (distance - offset) / (distance + offset)
     balance = min(max(second / first / symmetry, 0.1), 10.0)

@@ -10,7 +10,9 @@ _STANDARD_EARTH_RADIUS = 9_000e3
 
 
 @inner_kernel
-def varied_attenuation(reference: float, time_deviate: float, link: Link, conditions: Conditions) -> float:
+def varied_attenuation(
+    reference: float, time_deviate: float, link: Link, conditions: Conditions
+) -> float:
     distance_km = _effective_distance_km(link, conditions)
     time_db = time_deviate * _time_spread(distance_km, time_deviate, conditions)
     ripple = conditions.wave_number * link.roughness * share_of_roughness(link.length)
