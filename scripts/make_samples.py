@@ -17,9 +17,9 @@ from scipy.spatial import KDTree, distance
 from dvbcore.arrays import Floats
 from dvbcore.geography.backdrop import on_land
 from dvbcore.geography.grid import Grid
-from dvbcore.geography.population import TOWN_PEOPLE_PER_KM2, whole_people
+from dvbcore.geography.population import whole_people
 from dvbcore.geography.sphere import unit_vectors
-from dvbcore.geography.towns import TOWNS_CREDIT, world_towns
+from dvbcore.geography.towns import TOWN_PEOPLE_PER_KM2, TOWNS_CREDIT, world_towns
 from dvbcore.io.formats.instances import save_instance
 from dvbcore.model.geometry import EARTH_RADIUS_KM, KM_PER_DEGREE, distance_km
 from dvbcore.model.instance import Instance

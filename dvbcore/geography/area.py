@@ -1,4 +1,4 @@
-"""The area to plan: everywhere within reach of a station."""
+"""The area to plan, where no boundary is given: everywhere within reach of a station."""
 
 import numpy as np
 import pandas as pd
@@ -6,7 +6,8 @@ from scipy.spatial import KDTree
 
 from dvbcore.arrays import Bools, Floats
 from dvbcore.errors import InputError
-from dvbcore.geography.sphere import east_and_north, lat_lon, unit_vectors
+from dvbcore.geography.grid import Grid
+from dvbcore.geography.sphere import east_and_north, lat_lon, middle, unit_vectors
 from dvbcore.model.geometry import EARTH_RADIUS_KM
 
 DEFAULT_REACH_KM = 50.0
@@ -22,6 +23,8 @@ class Area:
             )
         self.lat, self.lon = (stations[name].to_numpy(float) for name in ("lat", "lon"))
         self.reach_km = reach_km
+        self.centre = middle(self.lat, self.lon)
+        self.where = f"within {reach_km:g} km of a station"
         self._angle = reach_km / EARTH_RADIUS_KM
         self._stations = KDTree(unit_vectors(self.lat, self.lon))
 
@@ -29,6 +32,13 @@ class Area:
         chord = 2 * np.sin(self._angle / 2)
         gaps, _ = self._stations.query(unit_vectors(lat, lon), distance_upper_bound=chord)
         return np.isfinite(gaps)
+
+    @property
+    def area_km2(self) -> float:
+        """Roughly."""
+        rows, columns = Grid.around(self.lat, self.lon, self.reach_km).cell_of(*self.rim())
+        # The rim's squares overshoot the area, by about half for a lone station.
+        return len(set(zip(rows, columns, strict=True))) * self.reach_km**2 / 1.5
 
     def rim(self) -> tuple[Floats, Floats]:
         """Latitudes and longitudes of a polygon round each station, just outside its reach."""

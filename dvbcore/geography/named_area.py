@@ -23,7 +23,7 @@ class _NamedArea(Boundary):
 
     def __init__(self, name: str, districts: Bools) -> None:
         world = world_regions()
-        rings, bounds = world.main_body(districts)
+        rings, boxes = world.main_body(districts)
         inside = world.districts.iloc[world.district[rings]]
         level = "region" if inside["region"].nunique() > 1 else "district"
         notes = [
@@ -34,7 +34,8 @@ class _NamedArea(Boundary):
             notes.append(f"{name}: parts far overseas were left out: {some_of(overseas)}.")
         named = list(zip(inside[level], world.polygons(rings), strict=True))
         super().__init__(name, named, tuple(notes))
-        self._box = bounds + _MARGIN_DEGREES * np.array([-1, -1, 1, 1])
+        lowest, highest = boxes[:, :2].min(axis=0), boxes[:, 2:].max(axis=0)
+        self._box = np.concatenate([lowest - _MARGIN_DEGREES, highest + _MARGIN_DEGREES])
         around = world.touching(*self._box)
         self._around, self._is_ours = Polygons(world.polygons(around)), np.isin(around, rings)
 

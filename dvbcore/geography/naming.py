@@ -13,14 +13,18 @@ import numpy as np
 import pandas as pd
 
 from dvbcore.arrays import Floats, Ints
+from dvbcore.geography.sphere import unit_vectors
 from dvbcore.geography.towns import city_radius_km, nearest_towns, world_towns
 from dvbcore.model.columns import text_column
+from dvbcore.model.geometry import EARTH_RADIUS_KM
 from dvbcore.model.instance import Instance
 
 _TOWNS_COMPARED = 12
 _NEAR_KM = 25.0
 # A region with this share of the people says little, so its districts are used instead.
 _DOMINANT_SHARE = 0.75
+_SLIVER_SHARE = 0.002
+_NEXT_CELL = 1.5  # in sides: the diagonal neighbour too
 _BEFORE_TOWN = re.compile(r"\A(?:near|[\d,]+ km from) ")
 
 
@@ -39,7 +43,7 @@ def place_names(instance: Instance) -> tuple[str, ...]:
 @cachetools.cached(cachetools.LRUCache(8), _content, threading.Lock())
 def regions_of(instance: Instance) -> tuple[str, ...]:
     """The region of each testpoint."""
-    return tuple(_regions(instance.testpoints))
+    return tuple(_regions(instance.testpoints, instance.scenario.cell_km))
 
 
 @cachetools.cached(cachetools.LRUCache(8), _content, threading.Lock())
@@ -73,7 +77,7 @@ def towns_of(instance: Instance) -> tuple[pd.DataFrame, Ints]:
 
 def with_places(testpoints: pd.DataFrame, cell_km: float | None = None) -> pd.DataFrame:
     """A copy of a table of testpoints, with every `name` and `region` filled."""
-    return testpoints.assign(name=_names(testpoints, cell_km), region=_regions(testpoints))
+    return testpoints.assign(name=_names(testpoints, cell_km), region=_regions(testpoints, cell_km))
 
 
 def _names(testpoints: pd.DataFrame, cell_km: float | None) -> list[str]:
@@ -100,7 +104,7 @@ def _name(town: str, km: float, outside_km: float) -> str:
     return f"near {town}" if outside_km <= _NEAR_KM else f"{km:,.0f} km from {town}"
 
 
-def _regions(testpoints: pd.DataFrame) -> list[str]:
+def _regions(testpoints: pd.DataFrame, cell_km: float | None) -> list[str]:
     regions = text_column(testpoints, "region").fillna("").to_numpy(object, copy=True)
     if (blank := regions == "").any():
         from dvbcore.geography.regions import locate
@@ -111,8 +115,26 @@ def _regions(testpoints: pd.DataFrame) -> list[str]:
         names = found["region"].mask(of_region >= _DOMINANT_SHARE * people.sum(), found["district"])
         # Belgium and the Netherlands each have a Limburg.
         shared = found["country"].groupby(names).transform("nunique") > 1
-        regions[blank] = names.mask(shared, names + " (" + found["country"] + ")").to_numpy(object)
+        names = names.mask(shared, names + " (" + found["country"] + ")")
+        regions[blank] = _without_slivers(names, people, testpoints[blank], cell_km)
     return regions.tolist()
+
+
+def _without_slivers(
+    names: pd.Series, people: pd.Series, testpoints: pd.DataFrame, cell_km: float | None
+) -> list[str]:
+    """A region that a grid only touches with its edge cells gives them to its neighbour."""
+    from scipy.spatial import KDTree
+
+    small = (people.groupby(names).transform("sum") < _SLIVER_SHARE * people.sum()).to_numpy()
+    merged = names.to_numpy(object, copy=True)
+    if cell_km and small.any() and not small.all():
+        points = EARTH_RADIUS_KM * unit_vectors(*_positions(testpoints))
+        km, nearest = KDTree(points[~small]).query(points[small])
+        farthest_km = pd.Series(km).groupby(merged[small]).transform("max")
+        is_sliver = farthest_km <= _NEXT_CELL * cell_km
+        merged[small] = np.where(is_sliver, merged[~small][nearest], merged[small])
+    return merged.tolist()
 
 
 def _positions(testpoints: pd.DataFrame) -> tuple[Floats, Floats]:

@@ -51,7 +51,7 @@ class Outlines(NamedTuple):
         return np.flatnonzero(across & (self.bounds[:, 1] <= north) & (self.bounds[:, 3] >= south))
 
     def main_body(self, districts: Bools) -> tuple[Ints, Floats]:
-        """Some districts' rings and their joint bounds, less any part that lies far overseas."""
+        """Some districts' rings and the bounds of each, less any part that lies far overseas."""
         rings = np.flatnonzero(districts[self.district])
         boxes = self.bounds[rings]
         sizes = (boxes[:, 2:] - boxes[:, :2]).prod(axis=1)
@@ -60,7 +60,7 @@ class Outlines(NamedTuple):
         pairs = shapely.STRtree(shapes).query(shapes, "dwithin", _OVERSEAS_DEGREES)
         _, body = connected_components(coo_array((np.ones(pairs.shape[1]), tuple(pairs))))
         main = body == np.bincount(body, sizes).argmax()
-        return rings[main], shapely.total_bounds(shapes[main])
+        return rings[main], boxes[main]
 
 
 def locate(lat: Floats, lon: Floats) -> pd.DataFrame:

@@ -14,6 +14,7 @@ from dvbcore.model.geometry import EARTH_RADIUS_KM
 TOWNS_FILE = Path(__file__).parent / "data" / "towns.npz"
 TOWNS_CREDIT = "GeoNames (CC BY 4.0)"
 STEPS_PER_DEGREE = 1_000
+TOWN_PEOPLE_PER_KM2 = 3_000
 # Few cities are denser than this, so a place within the disc that it gives is in the city.
 CITY_PEOPLE_PER_KM2 = 10_000
 
@@ -34,6 +35,16 @@ def world_towns() -> pd.DataFrame:
                 "region": pd.Categorical.from_codes(codes, regions),
             }
         )
+
+
+@cache
+def people_per_town_dweller() -> Floats:
+    """For each town, its country's population over that of all its towns: 1.1 in Italy."""
+    towns = world_towns()
+    country = towns["region"].str[:2]
+    with np.load(TOWNS_FILE) as stored:
+        in_all = country.map(dict(zip(stored["countries"], stored["in_all"], strict=True)))
+    return (in_all / towns["population"].groupby(country).transform("sum")).to_numpy(float)
 
 
 def nearest_towns(lat: Floats, lon: Floats, count: int) -> tuple[Floats, Ints]:

@@ -12,7 +12,8 @@ from dvbcore.geography.towns import nearest_towns
 _MOST_NAMED = 3
 _LEAST_SHARE_NAMED = 0.04
 # A country is named whole if the places' middle is this near to its own, as a share of its size.
-_OFF_CENTRE = 0.17
+_OFF_CENTRE = 0.15
+_ISLET_SHARE = 0.05
 _COMPASS = {
     (0, 1): "northern",
     (0, -1): "southern",
@@ -72,17 +73,23 @@ def _part_of(country: str, places: pd.DataFrame, by_region: bool) -> str:
 
 
 def _side_of(country: str, places: pd.DataFrame) -> str:
+    """East and west are judged against the country's width at the places' own latitudes."""
     world = world_regions()
-    west, south, east, north = world.main_body(world.districts["country"].eq(country).to_numpy())[1]
-    lon = near_longitude(places["lon"].to_numpy(), (west + east) / 2)
-    side = []
-    for values, low, high in ((lon, west, east), (places["lat"].to_numpy(), south, north)):
-        across = (values - (low + high) / 2) / max(high - low, 1e-6)
-        first, last = np.quantile(across, [0.1, 0.9])
-        is_aside = abs(first + last) / 2 > _OFF_CENTRE and last - first < 0.5
-        side.append(int(np.sign(first + last)) if is_aside else 0)
-    compass = _COMPASS.get((side[0], side[1]))
+    _, boxes = world.main_body(world.districts["country"].eq(country).to_numpy())
+    sizes = (boxes[:, 2:] - boxes[:, :2]).prod(axis=1)
+    boxes = boxes[sizes >= _ISLET_SHARE * sizes.max()]
+    lat, lon = places["lat"].to_numpy(), near_longitude(places["lon"].to_numpy(), boxes[0, 0])
+    level = (boxes[:, 1] <= lat.max()) & (boxes[:, 3] >= lat.min())
+    east = _side(lon, boxes[level, ::2]) if level.any() else 0
+    compass = _COMPASS.get((east, _side(lat, boxes[:, 1::2])))
     return _country_name(country, f"{compass} " if compass else "")
+
+
+def _side(values: Floats, extent: Floats) -> int:
+    """1 or -1 if nearly all the values are in the upper or lower part of the extent, else 0."""
+    first, last = (np.quantile(values, [0.05, 0.95]) - extent.min()) / np.ptp(extent) - 0.5
+    is_aside = abs(first + last) / 2 > _OFF_CENTRE and last - first < 0.55
+    return int(np.sign(first + last)) if is_aside else 0
 
 
 def _country_name(country: str, compass: str = "") -> str:
