@@ -1,4 +1,4 @@
-"""The models speak of levels and worth; the monitor speaks of powers and people."""
+"""The models use levels and weights, and the monitor uses powers and people."""
 
 from typing import NamedTuple
 
@@ -7,25 +7,27 @@ from dvbcore.optimise.monitor import Monitor
 from dvbcore.optimise.problem import Problem
 
 
-class Judged(NamedTuple):
+class ScoredPlan(NamedTuple):
     levels: Ints
-    worth: float
+    objective: float
 
 
-def judge(monitor: Monitor, levels: Ints) -> Judged:
-    """Offer a plan, and learn its worth by the exact test."""
-    return Judged(levels, monitor.offer(monitor.problem.plan_at(levels)))
+def score(monitor: Monitor, levels: Ints) -> ScoredPlan:
+    """Offer a plan, and learn its objective by the exact test."""
+    return ScoredPlan(levels, monitor.offer(monitor.problem.plan_at(levels)))
 
 
-def best_so_far(monitor: Monitor) -> Judged:
-    return Judged(monitor.problem.nearest_levels(monitor.best.plan.erp_kw), monitor.best.objective)
+def best_so_far(monitor: Monitor) -> ScoredPlan:
+    return ScoredPlan(
+        monitor.problem.nearest_levels(monitor.best.plan.erp_kw), monitor.best.objective
+    )
 
 
-def required_worth(problem: Problem) -> float:
-    """What a plan that keeps the limits is worth beyond the people that it covers."""
+def required_objective(problem: Problem) -> float:
+    """What the must-cover testpoints add to the objective, beyond their people."""
     return float((problem.weight - problem.instance.population).sum())
 
 
-def report_ceiling(monitor: Monitor, worth: float) -> None:
-    """Turn a ceiling on worth, in which must-cover testpoints weigh extra, into one on people."""
-    monitor.tighten(max(worth - required_worth(monitor.problem), 0.0))
+def report_bound(monitor: Monitor, objective: float) -> None:
+    """Report a bound on the objective as one on people: must-cover testpoints weigh extra in it."""
+    monitor.tighten(max(objective - required_objective(monitor.problem), 0.0))

@@ -106,18 +106,16 @@ def big_m_program(data: BigMData) -> Program:
     form = LinearStandardFormCompiler().write(
         model, mixed_form=True, set_sense=pyo.maximize, column_order=powers
     )
-    matrix, limit = form.A.tocsr(), np.array(form.rhs, dtype=float)
+    matrix, limit = form.A.tocsr().astype(float), np.array(form.rhs, dtype=float)
     side = np.array([row.bound_type for row in form.rows])
     lower, upper = np.array([column.bounds for column in form.columns], dtype=float).T
     rows = Rows(
-        matrix.indptr,
-        matrix.indices,
-        matrix.data.astype(float),
+        matrix,
         np.where(side <= 0, limit, -np.inf),
         np.where(side >= 0, limit, np.inf),
     )
     return Program(
-        gain=form.c.toarray()[0].astype(float),
+        objective=form.c.toarray()[0].astype(float),
         lower=np.where(np.isnan(lower), -np.inf, lower),
         upper=np.where(np.isnan(upper), np.inf, upper),
         integer=np.array([column.is_binary() for column in form.columns]),

@@ -71,11 +71,8 @@ def big_m_data(
 def _windows(
     problem: Problem, delta: float, robust: bool, interrupted: Callable[[], bool]
 ) -> dict[tuple[int, int], Window]:
-    links, profile, work = (
-        paper_terms(problem).links,
-        paper_terms(problem).profile,
-        scratch_for(paper_terms(problem).profile),
-    )
+    links, profile, _ = paper_terms(problem)
+    work = scratch_for(profile)
     least, most = problem.erp_kw(problem.lowest), problem.erp_kw(problem.highest)
     windows = {}
     for t in range(len(problem.weight)):

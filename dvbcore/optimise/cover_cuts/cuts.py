@@ -19,10 +19,10 @@ NEVER, UNDECIDED, ALWAYS = 0, 1, 2
 _ROUNDING = 1e-11
 
 
-class Network(NamedTuple):
+class Subproblem(NamedTuple):
     """Free station i is `free[i]`, and `slot` maps back (-1 if held at its `erp_kw`).
 
-    It chooses among the rising powers `ladder[i, :rungs[i]]`.
+    It chooses among the rising powers `power_kw[i, :level_counts[i]]`.
     """
 
     links: Links
@@ -31,12 +31,12 @@ class Network(NamedTuple):
     erp_kw: Floats
     free: Ints
     slot: Ints
-    ladder: Floats
-    rungs: Ints
+    power_kw: Floats
+    level_counts: Ints
 
 
-class Pool(NamedTuple):
-    """Cut c: testpoint `owner[c]` fails while each free station i is on a rung from `low[c, i]`
+class CutPool(NamedTuple):
+    """Cut c: testpoint `owner[c]` fails while each free station i is at a choice from `low[c, i]`
     to `high[c, i]`. A testpoint's cuts are chained from `latest[t]` through `before`."""
 
     size: Ints
@@ -47,7 +47,7 @@ class Pool(NamedTuple):
     before: Ints
 
 
-class Lifting(NamedTuple):
+class LiftingScratch(NamedTuple):
     """Working space: each window's margin, and its slope in each free station's power."""
 
     work: Scratch
@@ -58,16 +58,16 @@ class Lifting(NamedTuple):
 
 @inner_kernel
 def _best_window(
-    net: Network, t: int, useful_kw: Floats, other_kw: Floats, place: int, work: Scratch
+    sub: Subproblem, t: int, useful_kw: Floats, other_kw: Floats, place: int, work: Scratch
 ) -> tuple[int, float]:
     """The best window and its margin, with every signal in one place of the profile."""
-    links, begin, count = net.links, net.links.start[t], net.links.start[t + 1] - net.links.start[t]
+    links, begin, count = sub.links, sub.links.start[t], sub.links.start[t + 1] - sub.links.start[t]
     useful, harm = work.running[0], work.running[1]
     for j in range(count):
         s, gain = links.station[begin + j], links.gain[begin + j]
         useful[j + 1] = useful[j] + gain * useful_kw[s]
         harm[j + 1] = harm[j] + gain * other_kw[s]
-    helps, harms = net.profile.useful[place], net.delta * net.profile.interfering[place]
+    helps, harms = sub.profile.useful[place], sub.delta * sub.profile.interfering[place]
     best, most = -1, -np.inf
     for w in range(links.window_start[t], links.window_start[t + 1]):
         first, last = links.first[w], links.last[w]
@@ -75,52 +75,54 @@ def _best_window(
         margin = helps * (useful[last] - useful[first]) - harms * outside
         if margin > most:
             best, most = w, margin
-    return best, most - net.delta + _ROUNDING * (helps * useful[count] + harms * harm[count])
+    return best, most - sub.delta + _ROUNDING * (helps * useful[count] + harms * harm[count])
 
 
 @inner_kernel
-def settle(net: Network, least_kw: Floats, most_kw: Floats, work: Scratch, fate: Ints) -> None:
-    """Find the testpoints whose fate no choice of the free stations can change."""
-    kindest = len(net.profile.useful) - 1
-    for t in range(len(fate)):
-        w, margin = _best_window(net, t, least_kw, most_kw, 0, work)
+def classify(
+    sub: Subproblem, least_kw: Floats, most_kw: Floats, work: Scratch, status: Ints
+) -> None:
+    """Find the testpoints whose status no choice of the free stations can change."""
+    kindest = len(sub.profile.useful) - 1
+    for t in range(len(status)):
+        w, margin = _best_window(sub, t, least_kw, most_kw, 0, work)
         if w < 0:
-            fate[t] = NEVER
+            status[t] = NEVER
         elif (
             margin >= 0
-            or window_margin(net.links, t, w, least_kw, most_kw, net.profile, net.delta, work) >= 0
+            or window_margin(sub.links, t, w, least_kw, most_kw, sub.profile, sub.delta, work) >= 0
         ):
-            fate[t] = ALWAYS
+            status[t] = ALWAYS
         else:
-            hopeless = _best_window(net, t, most_kw, least_kw, kindest, work)[1] < 0
-            fate[t] = NEVER if hopeless else UNDECIDED
+            hopeless = _best_window(sub, t, most_kw, least_kw, kindest, work)[1] < 0
+            status[t] = NEVER if hopeless else UNDECIDED
 
 
 @inner_kernel
-def _linearise(net: Network, t: int, space: Lifting) -> None:
+def _linearise(sub: Subproblem, t: int, space: LiftingScratch) -> None:
     """Give each window an assignment of bands under which it fails at the present powers.
 
     Held fixed, an assignment makes the margin linear in the powers, and never below the worst.
     """
-    links, work, profile = net.links, space.work, net.profile
+    links, work, profile = sub.links, space.work, sub.profile
     begin, count = links.start[t], links.start[t + 1] - links.start[t]
     offset, windows = links.window_start[t], links.window_start[t + 1] - links.window_start[t]
-    target = _best_window(net, t, net.erp_kw, net.erp_kw, 0, work)[0] - offset
+    target = _best_window(sub, t, sub.erp_kw, sub.erp_kw, 0, work)[0] - offset
     for j in range(count):
-        work.signal[j] = links.gain[begin + j] * net.erp_kw[links.station[begin + j]]
+        work.signal[j] = links.gain[begin + j] * sub.erp_kw[links.station[begin + j]]
     for w in range(windows):
         space.margin[w] = np.inf
     useful, harm = work.running[0], work.running[1]
     while space.margin[target] > 0:
         first, last = int(links.first[offset + target]), int(links.last[offset + target])
-        worst_case(profile, work, count, first, last, net.delta)
+        worst_case(profile, work, count, first, last, sub.delta)
         heard = 0  # `work.ceiling` is idle here, so it lists the links of the free stations.
         for j in range(count):
             useful[j + 1] = useful[j] + work.signal[j] * profile.useful[work.place[j]]
-            harm[j + 1] = harm[j] + work.signal[j] * profile.interfering[work.place[j]] * net.delta
-            if net.slot[links.station[begin + j]] >= 0:
+            harm[j + 1] = harm[j] + work.signal[j] * profile.interfering[work.place[j]] * sub.delta
+            if sub.slot[links.station[begin + j]] >= 0:
                 work.ceiling[heard], heard = j, heard + 1
-        spare = _ROUNDING * (useful[count] + harm[count] + net.delta) - net.delta
+        spare = _ROUNDING * (useful[count] + harm[count] + sub.delta) - sub.delta
         for w in range(windows):
             first, last = int(links.first[offset + w]), int(links.last[offset + w])
             margin = useful[last] - useful[first] - harm[first] - (harm[count] - harm[last]) + spare
@@ -129,21 +131,21 @@ def _linearise(net: Network, t: int, space: Lifting) -> None:
             elif margin >= space.margin[w]:
                 continue
             space.margin[w] = margin
-            for i in range(len(net.free)):
+            for i in range(len(sub.free)):
                 space.slope[i, w] = 0.0
             for at in range(heard):
                 j = int(work.ceiling[at])
                 factor = profile.useful[work.place[j]]
                 if not first <= j < last:
-                    factor = -net.delta * profile.interfering[work.place[j]]
-                space.slope[net.slot[links.station[begin + j]], w] = factor * links.gain[begin + j]
+                    factor = -sub.delta * profile.interfering[work.place[j]]
+                space.slope[sub.slot[links.station[begin + j]], w] = factor * links.gain[begin + j]
         for w in range(windows):
             if space.margin[w] > space.margin[target]:
                 target = w
 
 
 @inner_kernel
-def _room_kw(space: Lifting, i: int, windows: int, direction: float) -> float:
+def _room_kw(space: LiftingScratch, i: int, windows: int, direction: float) -> float:
     """How far station i can go up (1) or down (-1) before some window works."""
     room = np.inf
     for w in range(windows):
@@ -154,14 +156,14 @@ def _room_kw(space: Lifting, i: int, windows: int, direction: float) -> float:
 
 
 @inner_kernel
-def _lift(net: Network, t: int, low: Ints, high: Ints, space: Lifting) -> None:
+def _lift(sub: Subproblem, t: int, low: Ints, high: Ints, space: LiftingScratch) -> None:
     """Widen a failing point, least influential move first, while every window still fails."""
-    windows, free = net.links.window_start[t + 1] - net.links.window_start[t], len(net.free)
-    _linearise(net, t, space)
+    windows, free = sub.links.window_start[t + 1] - sub.links.window_start[t], len(sub.free)
+    _linearise(sub, t, space)
     for move in range(2 * free):
         i, direction = move // 2, 1.0 - 2.0 * (move % 2)
-        end = net.rungs[i] - 1 if direction > 0 else 0
-        span = abs(net.ladder[i, end] - net.ladder[i, low[i]])
+        end = sub.level_counts[i] - 1 if direction > 0 else 0
+        span = abs(sub.power_kw[i, end] - sub.power_kw[i, low[i]])
         space.influence[move] = span / (_room_kw(space, i, windows, direction) + 1e-200)
     for _ in range(2 * free):
         move = 0
@@ -171,17 +173,20 @@ def _lift(net: Network, t: int, low: Ints, high: Ints, space: Lifting) -> None:
         space.influence[move] = np.inf
         i, direction = move // 2, 1.0 - 2.0 * (move % 2)
         edge, step = (high, 1) if direction > 0 else (low, -1)
-        room, rung = _room_kw(space, i, windows, direction), int(edge[i])
-        start_kw = net.ladder[i, rung]
-        while 0 <= rung + step < net.rungs[i] and abs(net.ladder[i, rung + step] - start_kw) < room:
-            rung += step
-        edge[i] = rung
+        room, choice = _room_kw(space, i, windows, direction), int(edge[i])
+        start_kw = sub.power_kw[i, choice]
+        while (
+            0 <= choice + step < sub.level_counts[i]
+            and abs(sub.power_kw[i, choice + step] - start_kw) < room
+        ):
+            choice += step
+        edge[i] = choice
         for w in range(windows):
-            space.margin[w] += max(0.0, space.slope[i, w] * (net.ladder[i, rung] - start_kw))
+            space.margin[w] += max(0.0, space.slope[i, w] * (sub.power_kw[i, choice] - start_kw))
 
 
 @inner_kernel
-def _is_cut(pool: Pool, t: int, point: Ints) -> bool:
+def _is_cut(pool: CutPool, t: int, point: Ints) -> bool:
     c = pool.latest[t]
     while c >= 0:
         i = 0
@@ -194,17 +199,19 @@ def _is_cut(pool: Pool, t: int, point: Ints) -> bool:
 
 
 @inner_kernel
-def separate(net: Network, pool: Pool, testpoints: Ints, point: Ints, space: Lifting) -> None:
-    """Cut each testpoint that fails at these rungs and is not yet cut there, if there is room."""
+def separate(
+    sub: Subproblem, pool: CutPool, testpoints: Ints, point: Ints, space: LiftingScratch
+) -> None:
+    """Cut each testpoint that fails at this point and is not yet cut there, if there is room."""
     for i in range(len(point)):
-        net.erp_kw[net.free[i]] = net.ladder[i, point[i]]
+        sub.erp_kw[sub.free[i]] = sub.power_kw[i, point[i]]
     for t in testpoints:
         c = pool.size[0]
         if c == len(pool.owner) or _is_cut(pool, t, point):
             continue
-        if not is_covered(net.links, t, net.erp_kw, net.profile, net.delta, space.work):
+        if not is_covered(sub.links, t, sub.erp_kw, sub.profile, sub.delta, space.work):
             for i in range(len(point)):
                 pool.low[c, i] = pool.high[c, i] = point[i]
-            _lift(net, t, pool.low[c], pool.high[c], space)
+            _lift(sub, t, pool.low[c], pool.high[c], space)
             pool.owner[c], pool.before[c], pool.latest[t] = t, pool.latest[t], c
             pool.size[0] += 1

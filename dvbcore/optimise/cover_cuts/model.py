@@ -1,10 +1,10 @@
 """The cover-cut model: a relaxation that becomes exact as the cuts it needs are added.
 
-With Z_ir = 1 when free station i is on rung r or above, the cut for ranges [low, high] is
+With Z_ir = 1 when free station i is at choice r or above, the cut for ranges [low, high] is
 
     x_t ≤ Σ_i Z_(i, high_i + 1) + Σ_i (1 − Z_(i, low_i))
 
-Every coefficient is ±1. A point gives a rung to each free station.
+Every coefficient is ±1. A point gives a choice of level to each free station.
 """
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
@@ -16,8 +16,8 @@ from dvbcore.arrays import Bools, Floats, Ints
 from dvbcore.coverage.paper.adversary import scratch_for
 from dvbcore.optimise.cover_cuts import cuts
 from dvbcore.optimise.highs.adapter import solve_integer
-from dvbcore.optimise.highs.child import solve_apart
-from dvbcore.optimise.highs.program import Effort, Program, Rows, at_most, stacked
+from dvbcore.optimise.highs.child_process import solve_in_child
+from dvbcore.optimise.highs.program import Program, Rows, SolverOptions, at_most, stacked
 from dvbcore.optimise.paper_terms import paper_terms
 from dvbcore.optimise.problem import Problem
 
@@ -28,11 +28,11 @@ _HEAVIEST = 1e4
 _CAP_SLACK = 1e-6
 
 
-class Round(NamedTuple):
-    """The solver's points, best last, and its ceiling on the weight that any point covers."""
+class CutModelResult(NamedTuple):
+    """The solver's points, best last, and its bound on the weight that any point covers."""
 
     points: list[Ints]
-    ceiling: float
+    bound: float
     optimal: bool
 
 
@@ -54,44 +54,50 @@ class CutModel:
         most_cuts: int,
     ) -> None:
         self._problem, self._levels, self._required = problem, levels, required
-        free, rungs = np.array(list(choices)), np.array([len(c) for c in choices.values()])
+        free, level_counts = np.array(list(choices)), np.array([len(c) for c in choices.values()])
         self._choices = np.array(
-            [np.pad(c, (0, rungs.max() - len(c)), "edge") for c in choices.values()]
+            [np.pad(c, (0, level_counts.max() - len(c)), "edge") for c in choices.values()]
         )
+        terms = paper_terms(problem)
         slot = np.full(len(levels), -1)
         slot[free] = np.arange(len(free))
-        ladder = problem.power_kw[free[:, None], self._choices]
-        self._net = cuts.Network(
-            paper_terms(problem).links,
-            paper_terms(problem).profile,
-            paper_terms(problem).delta,
+        power_kw = problem.power_kw[free[:, None], self._choices]
+        self._sub = cuts.Subproblem(
+            terms.links,
+            terms.profile,
+            terms.delta,
             problem.erp_kw(levels),
             free,
             slot,
-            ladder,
-            rungs,
+            power_kw,
+            level_counts,
         )
         # Z_ir is column `_zero[i] + r`, for r from 1.
-        self._zero, self._z_count = np.cumsum(rungs - 1) - rungs, int((rungs - 1).sum())
-        self._space = cuts.Lifting(
-            scratch_for(paper_terms(problem).profile),
+        self._zero, self._z_count = (
+            np.cumsum(level_counts - 1) - level_counts,
+            int((level_counts - 1).sum()),
+        )
+        self._space = cuts.LiftingScratch(
+            scratch_for(terms.profile),
             np.zeros(len(levels)),
             np.zeros((len(free), len(levels))),
             np.zeros(2 * len(free)),
         )
         low, high = np.zeros((2, most_cuts, len(free)), np.uint8)
         owner, before = np.zeros((2, most_cuts), np.int64)
-        self._pool = cuts.Pool(
+        self._pool = cuts.CutPool(
             np.zeros(1, np.int64), owner, low, high, np.full(len(required), -1), before
         )
         self._over_cap: list[Ints] = []
 
-        fate = np.zeros(len(required), np.int8)
-        least, most = (problem.erp_kw(self.levels(point)) for point in (0 * rungs, rungs - 1))
-        cuts.settle(self._net, least, most, self._space.work, fate)
+        status = np.zeros(len(required), np.int8)
+        least, most = (
+            problem.erp_kw(self.levels(point)) for point in (0 * level_counts, level_counts - 1)
+        )
+        cuts.classify(self._sub, least, most, self._space.work, status)
         self._weight = np.where(required, problem.instance.population, problem.weight)
-        self._hope = float(problem.weight[fate != cuts.NEVER].sum())
-        undecided = np.flatnonzero((fate == cuts.UNDECIDED) & (problem.weight > 0))
+        self._reachable_weight = float(problem.weight[status != cuts.NEVER].sum())
+        undecided = np.flatnonzero((status == cuts.UNDECIDED) & (problem.weight > 0))
         self._modelled = undecided[np.argsort(-problem.weight[undecided], kind="stable")][
             :most_testpoints
         ]
@@ -107,17 +113,17 @@ class CutModel:
 
     def levels(self, point: Ints) -> Ints:
         levels = self._levels.copy()
-        levels[self._net.free] = self._choices[np.arange(len(point)), point]
+        levels[self._sub.free] = self._choices[np.arange(len(point)), point]
         return levels
 
     def point(self, levels: Ints) -> Ints:
-        return (self._choices < levels[self._net.free, None]).sum(axis=1)
+        return (self._choices < levels[self._sub.free, None]).sum(axis=1)
 
     def around(self, point: Ints) -> Iterator[Ints]:
-        """The points one rung away."""
-        for i, rung in enumerate(point):
-            for other in (rung - 1, rung + 1):
-                if 0 <= other < self._net.rungs[i]:
+        """The points one level away."""
+        for i, choice in enumerate(point):
+            for other in (choice - 1, choice + 1):
+                if 0 <= other < self._sub.level_counts[i]:
                     yield np.where(np.arange(len(point)) == i, other, point)
 
     def separate(self, points: Iterable[Ints], interrupted: Callable[[], bool]) -> None:
@@ -125,21 +131,27 @@ class CutModel:
         for point in points:
             if interrupted():
                 return
-            cuts.separate(self._net, self._pool, self._modelled, point, self._space)
+            cuts.separate(self._sub, self._pool, self._modelled, point, self._space)
 
-    def solve(self, start: Ints, effort: Effort, interrupted: Callable[[], bool]) -> Round:
-        """Solve with the cuts so far. The ceiling is infinite if the solver proved nothing."""
+    def solve(
+        self, start: Ints, options: SolverOptions, interrupted: Callable[[], bool]
+    ) -> CutModelResult:
+        """Solve with the cuts so far. The bound is infinite if the solver proved nothing."""
         program, base, scale = self._program(start)
-        solver = solve_integer if len(program.rows.upper) <= MOST_ROWS_IN_PROCESS else solve_apart
-        answer = solver(program, effort, interrupted)
+        solver = (
+            solve_integer if len(program.rows.upper) <= MOST_ROWS_IN_PROCESS else solve_in_child
+        )
+        result = solver(program, options, interrupted)
         points = {}
-        for z in answer.solutions:
+        for z in result.solutions:
             point = np.add.reduceat((z > 0.5).astype(np.int64), self._zero + 1)
             if self._problem.fits_cap(self._problem.erp_kw(self.levels(point))):
                 points[point.tobytes()] = point
             else:  # The solver's tolerance let it through.
                 self._over_cap.append(point)
-        return Round(list(points.values()), base + scale * answer.bound, answer.status == "optimal")
+        return CutModelResult(
+            list(points.values()), base + scale * result.bound, result.status == "optimal"
+        )
 
     def _merged(self) -> tuple[list[list[int]], list[list[int]]]:
         """Groups of testpoints that have the same cuts, and those cuts."""
@@ -162,17 +174,23 @@ class CutModel:
         cut = np.array([c for own in owned for c in own], dtype=np.int64)
         group = np.repeat(np.arange(len(owned)), [len(own) for own in owned])
         low, high = self._pool.low[cut].astype(np.int64), self._pool.high[cut].astype(np.int64)
-        rows = stacked(self._cut_rows(low, high, group), self._ladder_rows(), *self._cap_rows())
+        columns = self._z_count + len(owned)
+        rows = stacked(
+            self._cut_rows(low, high, group, columns),
+            self._ordering_rows(columns),
+            *self._cap_rows(columns),
+        )
 
         cut_at_start = group[((low <= start) & (start <= high)).all(axis=1)]
         z_start = [
-            np.arange(1, rungs) <= rung for rungs, rung in zip(self._net.rungs, start, strict=True)
+            np.arange(1, level_counts) <= choice
+            for level_counts, choice in zip(self._sub.level_counts, start, strict=True)
         ]
         x_start = ~np.isin(np.arange(len(owned)), cut_at_start)
         scale = float(weight.max(initial=0.0)) / _HEAVIEST or 1.0
-        no_z, columns = np.zeros(self._z_count), self._z_count + len(owned)
+        no_z = np.zeros(self._z_count)
         program = Program(
-            gain=np.concatenate([no_z, weight / scale]),
+            objective=np.concatenate([no_z, weight / scale]),
             lower=np.concatenate([no_z, required]),
             upper=np.ones(columns),
             integer=np.arange(columns) < self._z_count,
@@ -180,11 +198,11 @@ class CutModel:
             reported=self._z_count,
             start=np.concatenate([*z_start, x_start]).astype(float),
         )
-        return program, self._hope - float(weight.sum()), scale
+        return program, self._reachable_weight - float(weight.sum()), scale
 
-    def _cut_rows(self, low: Ints, high: Ints, group: Ints) -> Rows:
+    def _cut_rows(self, low: Ints, high: Ints, group: Ints, columns: int) -> Rows:
         lower_row, lower = np.nonzero(low)
-        higher_row, higher = np.nonzero(high < self._net.rungs - 1)
+        higher_row, higher = np.nonzero(high < self._sub.level_counts - 1)
         row = np.concatenate([np.arange(len(group)), lower_row, higher_row])
         column = np.concatenate(
             [
@@ -194,26 +212,35 @@ class CutModel:
             ]
         )
         value = np.where(np.arange(len(row)) < len(group) + len(lower), 1.0, -1.0)
-        return at_most(row, column, value, np.count_nonzero(low, axis=1).astype(float))
+        return at_most((value, (row, column)), np.count_nonzero(low, axis=1).astype(float), columns)
 
-    def _ladder_rows(self) -> Rows:
+    def _ordering_rows(self, columns: int) -> Rows:
         """Z_(i, r + 1) ≤ Z_ir."""
         above = np.setdiff1d(np.arange(self._z_count), self._zero + 1)
         row, value = np.tile(np.arange(len(above)), 2), np.repeat([1.0, -1.0], len(above))
-        return at_most(row, np.concatenate([above, above - 1]), value, np.zeros(len(above)))
+        column = np.concatenate([above, above - 1])
+        return at_most((value, (row, column)), np.zeros(len(above)), columns)
 
-    def _cap_rows(self) -> Iterator[Rows]:
-        problem, net = self._problem, self._net
+    def _cap_rows(self, columns: int) -> Iterator[Rows]:
+        problem, sub = self._problem, self._sub
         if np.isinf(problem.cap_kw):
             return
-        steps = [np.diff(kw[:rungs]) for kw, rungs in zip(net.ladder, net.rungs, strict=True)]
-        room = problem.cap_kw - problem.erp_kw(self.levels(0 * net.rungs)).sum()
+        steps = [
+            np.diff(kw[:level_counts])
+            for kw, level_counts in zip(sub.power_kw, sub.level_counts, strict=True)
+        ]
+        room = problem.cap_kw - problem.erp_kw(self.levels(0 * sub.level_counts)).sum()
         unit = problem.cap_kw or 1.0
-        yield _row(np.arange(self._z_count), np.concatenate(steps) / unit, room / unit + _CAP_SLACK)
+        yield _row(
+            np.arange(self._z_count),
+            np.concatenate(steps) / unit,
+            room / unit + _CAP_SLACK,
+            columns,
+        )
         for point in self._over_cap:
             raised = (self._zero + point)[point > 0]
-            yield _row(raised, np.ones(len(raised)), len(raised) - 1.0)
+            yield _row(raised, np.ones(len(raised)), len(raised) - 1.0, columns)
 
 
-def _row(column: Ints, value: Floats, upper: float) -> Rows:
-    return at_most(0 * column, column, value, np.array([upper]))
+def _row(column: Ints, value: Floats, upper: float, columns: int) -> Rows:
+    return at_most((value, (0 * column, column)), np.array([upper]), columns)

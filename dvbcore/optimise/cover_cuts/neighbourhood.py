@@ -4,8 +4,8 @@ import numpy as np
 
 from dvbcore.arrays import Bools, Ints
 from dvbcore.optimise.cover_cuts.model import CutModel
-from dvbcore.optimise.highs.program import Effort
-from dvbcore.optimise.milp_reporting import Judged, judge
+from dvbcore.optimise.highs.program import SolverOptions
+from dvbcore.optimise.milp_reporting import ScoredPlan, score
 from dvbcore.optimise.monitor import Monitor
 from dvbcore.optimise.paper_terms import paper_terms
 
@@ -33,7 +33,7 @@ class Neighbourhoods:
         self._freed = _FIRST_FREED
         self.exhausted = False  # whether the last search proved that no neighbour is better
 
-    def improve(self, centre: Judged) -> Judged:
+    def improve(self, centre: ScoredPlan) -> ScoredPlan:
         """The best plan in one neighbourhood of `centre`, which may be `centre` itself."""
         problem = self._monitor.problem
         covered = problem.rule.covered(problem.plan_at(centre.levels))
@@ -55,18 +55,18 @@ class Neighbourhoods:
         self._freed = min(max(self._freed + change, _FEWEST_FREED), _MOST_FREED)
         return best
 
-    def _solve(self, model: CutModel, best: Judged) -> tuple[Judged, bool]:
+    def _solve(self, model: CutModel, best: ScoredPlan) -> tuple[ScoredPlan, bool]:
         monitor, points = self._monitor, [model.point(best.levels)]
         for _ in range(_ROUNDS):
             model.separate(model.around(points[-1]), monitor.interrupted)
             model.separate(points, monitor.interrupted)
             if monitor.interrupted():
                 break
-            effort = Effort(monitor.remaining, _NODES, monitor.options.seed)
-            found = model.solve(model.point(best.levels), effort, monitor.interrupted)
+            options = SolverOptions(monitor.remaining, _NODES, monitor.options.seed)
+            found = model.solve(model.point(best.levels), options, monitor.interrupted)
             points, size = found.points, model.size
-            tried = (judge(monitor, model.levels(point)) for point in points)
-            best = max([best, *tried], key=lambda plan: plan.worth)
+            tried = (score(monitor, model.levels(point)) for point in points)
+            best = max([best, *tried], key=lambda plan: plan.objective)
             model.separate(points, monitor.interrupted)
             if model.is_full or not found.optimal or not points:
                 break

@@ -10,8 +10,8 @@ from dvbcore.model.options import SolveOptions
 from dvbcore.optimise.big_m.data import BigMData, build_program
 from dvbcore.optimise.big_m.windows import big_m_data
 from dvbcore.optimise.exact.conflicts import refuse_if_in_conflict
-from dvbcore.optimise.highs.child import solve_apart
-from dvbcore.optimise.highs.program import Effort
+from dvbcore.optimise.highs.child_process import solve_in_child
+from dvbcore.optimise.highs.program import SolverOptions
 from dvbcore.optimise.monitor import Monitor
 from dvbcore.optimise.problem import Problem
 
@@ -40,15 +40,15 @@ def solve_big_m(problem: Problem, options: SolveOptions, monitor: Monitor) -> No
     def offer(shares: Floats) -> None:
         monitor.offer(problem.plan(_erp_kw(problem, data, shares)))
 
-    effort = Effort(monitor.remaining, nodes, options.seed, lean=False)
-    answer = solve_apart(partial(build_program, data), effort, monitor.interrupted, offer)
-    if answer.status == "stopped" and not monitor.interrupted() and options.iterations:
+    options = SolverOptions(monitor.remaining, nodes, options.seed, lean=False)
+    result = solve_in_child(partial(build_program, data), options, monitor.interrupted, offer)
+    if result.status == "stopped" and not monitor.interrupted() and options.iterations:
         monitor.iterations = options.iterations
     else:
         monitor.count_iteration()
-    if answer.status == "failed":
+    if result.status == "failed":
         monitor.note("HiGHS could not solve the big-M model. Try cover cuts.")
-    if answer.status == "infeasible" and indexed:
+    if result.status == "infeasible" and indexed:
         refuse_if_in_conflict(monitor)
 
 

@@ -9,9 +9,9 @@ from dvbcore.errors import InputError
 from dvbcore.optimise.build_problem import must_cover_error
 from dvbcore.optimise.monitor import Monitor
 from dvbcore.optimise.problem import Problem
-from dvbcore.optimise.relaxation.node import Box
+from dvbcore.optimise.relaxation.node import Node
 from dvbcore.optimise.relaxation.reduction import reduce
-from dvbcore.optimise.relaxation.tree import Tree
+from dvbcore.optimise.relaxation.tree import BranchAndBound
 
 _NODES_FOR_EACH_PROOF = 5_000
 
@@ -50,11 +50,11 @@ def _cannot_cover(monitor: Monitor, problem: Problem, needed: Ints) -> bool:
     weight = np.zeros(len(problem.weight))
     weight[needed] = problem.instance.total_population
 
-    def worth(levels: Ints) -> float:
+    def objective(levels: Ints) -> float:
         monitor.offer(problem.plan_at(levels))
         return float(weight @ problem.rule.covered(problem.plan_at(levels)))
 
-    tree = Tree(Box(problem, reduce(problem), weight), worth)
-    tree.floor = short_of_all = weight.sum() - weight.max() / 2
+    tree = BranchAndBound(Node(problem, reduce(problem), weight), objective)
+    tree.cutoff = short_of_all = weight.sum() - weight.max() / 2
     tree.grow(_NODES_FOR_EACH_PROOF, monitor.interrupted)
-    return tree.is_done and tree.floor == short_of_all
+    return tree.is_done and tree.cutoff == short_of_all

@@ -3,8 +3,8 @@
 import numpy as np
 
 from dvbcore.optimise.cover_cuts.model import CutModel
-from dvbcore.optimise.highs.program import Effort
-from dvbcore.optimise.milp_reporting import best_so_far, judge
+from dvbcore.optimise.highs.program import SolverOptions
+from dvbcore.optimise.milp_reporting import best_so_far, score
 from dvbcore.optimise.monitor import Monitor
 
 _MOST_CUTS = 2_500
@@ -12,7 +12,7 @@ _NODES = 2_000
 
 
 def cut_rounds(monitor: Monitor) -> float:
-    """The solver's ceiling on a plan's worth. Ends at the optimum, or at too many cuts."""
+    """The solver's bound on a plan's objective. Ends at the optimum, or at too many cuts."""
     problem = monitor.problem
     movable = np.flatnonzero(problem.lowest < problem.highest).tolist()
     if not movable:
@@ -25,20 +25,20 @@ def cut_rounds(monitor: Monitor) -> float:
         most_testpoints=len(problem.weight),
         most_cuts=_MOST_CUTS,
     )
-    least_ceiling = np.inf
+    least_bound = np.inf
     points = [model.point(best_so_far(monitor).levels)]
     while not monitor.should_stop() and not model.is_full:
         monitor.say(f"Cut round {monitor.iterations + 1}")
         model.separate([*points, *model.around(points[-1])], monitor.interrupted)
         start = model.point(best_so_far(monitor).levels)
-        effort = Effort(monitor.remaining, _NODES, monitor.options.seed)
+        options = SolverOptions(monitor.remaining, _NODES, monitor.options.seed)
         size = model.size
-        points, ceiling, optimal = model.solve(start, effort, monitor.interrupted)
+        points, bound, optimal = model.solve(start, options, monitor.interrupted)
         monitor.count_iteration()
         for point in points:
-            judge(monitor, model.levels(point))
-        least_ceiling = min(least_ceiling, ceiling)
+            score(monitor, model.levels(point))
+        least_bound = min(least_bound, bound)
         model.separate(points, monitor.interrupted)
-        if not optimal or not points or model.size == size or ceiling <= monitor.best.objective:
+        if not optimal or not points or model.size == size or bound <= monitor.best.objective:
             break
-    return least_ceiling
+    return least_bound

@@ -7,7 +7,7 @@ import highspy
 import numpy as np
 
 from dvbcore.arrays import Floats
-from dvbcore.optimise.highs.program import Answer, Effort, Program
+from dvbcore.optimise.highs.program import Program, SolverOptions, SolverResult
 
 # HiGHS drops smaller coefficients with only a warning, and refuses all rows for one larger.
 SMALLEST_COEFFICIENT = 1e-12
@@ -29,7 +29,7 @@ _LEAN = {
 }
 
 
-def row_prices(program: Program, iterations: int) -> Floats | None:
+def row_duals(program: Program, iterations: int) -> Floats | None:
     """The dual optimum of a linear programme, or None if it was not reached."""
     # A new solver each time: an old one counts its earlier runs against its limits.
     options = {"simplex_iteration_limit": iterations, "presolve": "off", "solver": "simplex"}
@@ -41,31 +41,31 @@ def row_prices(program: Program, iterations: int) -> Floats | None:
 
 def solve_integer(
     program: Program,
-    effort: Effort,
+    options: SolverOptions,
     interrupted: Callable[[], bool],
     on_solution: Callable[[Floats], None] = lambda solution: None,
-) -> Answer:
-    """Solve with no gap allowed. On large models HiGHS can overrun: use `child.solve_apart`."""
-    options: dict[str, Any] = {
-        "time_limit": effort.seconds,
-        "random_seed": effort.seed % 2**31,
+) -> SolverResult:
+    """Solve with no gap allowed. HiGHS can overrun on large models: see `solve_in_child`."""
+    settings: dict[str, Any] = {
+        "time_limit": options.seconds,
+        "random_seed": options.seed % 2**31,
         "mip_rel_gap": 0.0,
         "mip_abs_gap": 0.0,
-        **(_LEAN if effort.lean else {}),
-        **({} if effort.nodes is None else {"mip_max_nodes": effort.nodes}),
+        **(_LEAN if options.lean else {}),
+        **({} if options.nodes is None else {"mip_max_nodes": options.nodes}),
     }
-    solver = _loaded(program, options)
+    solver = _loaded(program, settings)
     if solver is None:
-        return Answer("failed")
+        return SolverResult("failed")
     if program.start is not None:
         start = highspy.HighsSolution()
         start.col_value = program.start.tolist()
         solver.setSolution(start)
-    answer, raised = Answer(), []
+    result, raised = SolverResult(), []
 
     def keep(values: Any) -> None:
-        answer.solutions.append(np.array(values[: program.reported]))
-        on_solution(answer.solutions[-1])
+        result.solutions.append(np.array(values[: program.reported]))
+        on_solution(result.solutions[-1])
 
     def poll(event: Any) -> None:
         try:
@@ -80,17 +80,17 @@ def solve_integer(
     if raised:
         raise raised[0]
     if status == _STATUS.kInfeasible:
-        return Answer("infeasible", -np.inf)
+        return SolverResult("infeasible", -np.inf)
     if status != _STATUS.kOptimal and status not in _STOPPED:
-        return Answer("failed", solutions=answer.solutions)
+        return SolverResult("failed", solutions=result.solutions)
     info = solver.getInfo()
     if info.primal_solution_status == highspy.kSolutionStatusFeasible:
         keep(solver.getSolution().col_value)
     if status == _STATUS.kOptimal:
-        answer.status, answer.bound = "optimal", info.objective_function_value
+        result.status, result.bound = "optimal", info.objective_function_value
     if program.integer.any() and np.isfinite(info.mip_dual_bound) and info.mip_node_count > 0:
-        answer.bound = max(info.mip_dual_bound, info.objective_function_value)
-    return answer
+        result.bound = max(info.mip_dual_bound, info.objective_function_value)
+    return result
 
 
 def _loaded(program: Program, options: dict[str, Any]) -> Any:
@@ -101,23 +101,23 @@ def _loaded(program: Program, options: dict[str, Any]) -> Any:
     for name, value in (fixed | options).items():
         if solver.setOptionValue(name, value) != highspy.HighsStatus.kOk:
             raise RuntimeError(f"HiGHS refused the option {name} = {value}")
-    if not (np.abs(rows.value) < LARGEST_COEFFICIENT).all():
+    if not (np.abs(rows.matrix.data) < LARGEST_COEFFICIENT).all():
         return None
     status = solver.passModel(
-        len(program.gain),
+        len(program.objective),
         len(rows.upper),
-        len(rows.value),
+        len(rows.matrix.data),
         int(highspy.MatrixFormat.kRowwise),
         int(highspy.ObjSense.kMaximize),
         0.0,
-        program.gain,
+        program.objective,
         program.lower,
         program.upper,
         rows.lower,
         rows.upper,
-        rows.start.astype(np.int32),
-        rows.column.astype(np.int32),
-        rows.value,
+        rows.matrix.indptr.astype(np.int32),
+        rows.matrix.indices.astype(np.int32),
+        rows.matrix.data,
         program.integer.astype(np.int32),
     )
     whole = status != highspy.HighsStatus.kError and solver.getNumRow() == len(rows.upper)

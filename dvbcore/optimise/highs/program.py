@@ -4,37 +4,34 @@ from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
 import numpy as np
+from scipy import sparse
 
 from dvbcore.arrays import Bools, Floats, Ints
 
 
 class Rows(NamedTuple):
-    """Row r says `lower[r] ≤ Σ value × x[column] ≤ upper[r]` over `start[r]:start[r + 1]`."""
+    """The constraints `lower ≤ matrix @ x ≤ upper`."""
 
-    start: Ints
-    column: Ints
-    value: Floats
+    matrix: sparse.csr_array
     lower: Floats
     upper: Floats
 
 
-def at_most(row: Ints, column: Ints, value: Floats, upper: Floats) -> Rows:
-    """Rows with no lower side, from entries in any order."""
-    order = np.argsort(row, kind="stable")
-    start = np.concatenate([[0], np.cumsum(np.bincount(row, minlength=len(upper)))])
-    return Rows(start, column[order], value[order], np.full(len(upper), -np.inf), upper)
+def at_most(entries: tuple[Floats, tuple[Ints, Ints]], upper: Floats, columns: int) -> Rows:
+    """Rows with no lower side, from `(value, (row, column))` in any order."""
+    matrix = sparse.csr_array(entries, shape=(len(upper), columns))
+    return Rows(matrix, np.full(len(upper), -np.inf), upper)
 
 
 def stacked(*blocks: Rows) -> Rows:
-    lengths = np.concatenate([np.diff(block.start) for block in blocks])
-    parts = (np.concatenate([block[part] for block in blocks]) for part in range(1, 5))
-    return Rows(np.concatenate([[0], np.cumsum(lengths)]), *parts)
+    matrices, lower, upper = zip(*blocks, strict=True)
+    return Rows(sparse.vstack(matrices, "csr"), np.concatenate(lower), np.concatenate(upper))
 
 
 class Program(NamedTuple):
-    """Maximise `gain · x`. A solution reports only its first `reported` columns."""
+    """Maximise `objective · x`. A solution reports only its first `reported` columns."""
 
-    gain: Floats
+    objective: Floats
     lower: Floats
     upper: Floats
     integer: Bools
@@ -43,8 +40,8 @@ class Program(NamedTuple):
     start: Floats | None = None
 
 
-class Effort(NamedTuple):
-    """What a solve may spend. Nodes, unlike seconds, give the same answer on any machine."""
+class SolverOptions(NamedTuple):
+    """A limit on nodes, unlike one on seconds, gives the same result on any machine."""
 
     seconds: float = np.inf
     nodes: int | None = None
@@ -54,7 +51,7 @@ class Effort(NamedTuple):
 
 
 @dataclass
-class Answer:
+class SolverResult:
     """The solver's claims, unchecked. `solutions` improve in order; `failed` claims nothing."""
 
     status: Literal["optimal", "infeasible", "stopped", "failed"] = "stopped"

@@ -6,7 +6,7 @@ from dvbcore.model.options import SolveOptions
 from dvbcore.optimise.cover_cuts.neighbourhood import Neighbourhoods
 from dvbcore.optimise.matheuristic.construction import Construction
 from dvbcore.optimise.matheuristic.deterministic import fade_margin
-from dvbcore.optimise.milp_reporting import Judged, best_so_far
+from dvbcore.optimise.milp_reporting import ScoredPlan, best_so_far
 from dvbcore.optimise.milp_warm_up import warm_up_models
 from dvbcore.optimise.monitor import Monitor
 from dvbcore.optimise.problem import Problem
@@ -33,7 +33,9 @@ def run(problem: Problem, options: SolveOptions, monitor: Monitor) -> None:
         _search_neighbourhoods(monitor, rng, built)
 
 
-def _construct(monitor: Monitor, rng: np.random.Generator, until_seconds: float) -> list[Judged]:
+def _construct(
+    monitor: Monitor, rng: np.random.Generator, until_seconds: float
+) -> list[ScoredPlan]:
     """The best of the plans built, best first."""
 
     def out_of_time() -> bool:
@@ -41,20 +43,22 @@ def _construct(monitor: Monitor, rng: np.random.Generator, until_seconds: float)
 
     monitor.say("Solving the robust relaxation")
     construction = Construction(monitor, rng)
-    built: list[Judged] = []
+    built: list[ScoredPlan] = []
     while not monitor.should_stop() and not out_of_time():
         monitor.say(f"Construction cycle {monitor.iterations + 1}")
-        distinct = {plan.worth: plan for plan in built + construction.cycle(out_of_time)}
-        built = [distinct[worth] for worth in sorted(distinct, reverse=True)[:_RUNNERS_UP]]
+        distinct = {plan.objective: plan for plan in built + construction.cycle(out_of_time)}
+        built = [distinct[objective] for objective in sorted(distinct, reverse=True)[:_RUNNERS_UP]]
     return built
 
 
-def _search_neighbourhoods(monitor: Monitor, rng: np.random.Generator, built: list[Judged]) -> None:
+def _search_neighbourhoods(
+    monitor: Monitor, rng: np.random.Generator, built: list[ScoredPlan]
+) -> None:
     """Move to each better neighbour. Once none is proved to exist, take the next plan built."""
     cycles, neighbourhoods = monitor.options.iterations, Neighbourhoods(monitor, rng)
     models_left = np.inf if cycles is None else max(_FEWEST_MODELS, _MODELS_FOR_EACH_CYCLE * cycles)
     best = best_so_far(monitor)
-    for centre in [best, *(plan for plan in built if plan.worth < best.worth)]:
+    for centre in [best, *(plan for plan in built if plan.objective < best.objective)]:
         while True:
             if models_left <= 0 or monitor.interrupted() or monitor.proved:
                 return

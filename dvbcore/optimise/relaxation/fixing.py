@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from dvbcore.arrays import Floats, Ints
-from dvbcore.optimise.relaxation.lp import Relaxed, relax
-from dvbcore.optimise.relaxation.node import Box
+from dvbcore.optimise.relaxation.lp import LpBound, relax
+from dvbcore.optimise.relaxation.node import Node
 
 # The LP is solved again once stations with this much influence in all have been fixed.
 _INFLUENCE_FOR_EACH_LP = 0.2
@@ -16,7 +16,7 @@ _INFLUENCE_POWER = 2
 _REDUCED_COST_SHARE = 0.25
 
 
-class Pricing(NamedTuple):
+class LevelCosts(NamedTuple):
     """What each level of one station costs the relaxation, beyond the best level's cost."""
 
     station: int
@@ -24,50 +24,52 @@ class Pricing(NamedTuple):
     loss: Floats
 
 
-def estimated_losses(box: Box, relaxed: Relaxed, s: int, levels: Ints) -> Floats:
+def estimated_losses(node: Node, relaxed: LpBound, s: int, levels: Ints) -> Floats:
     """How far the LP's value falls if each level is fixed, without solving it again.
 
-    The weight that a level bans is always up to date, but blind to the stations yet to be fixed.
+    The weight lost to a level's cuts is always up to date, but blind to the stations not yet fixed.
     Its reduced cost sees them, but only as they were at the last LP. This is a blend of the two.
     """
-    banned = box.bans.loss[s, levels] + relaxed.cap_price * box.net.power_kw[s, levels]
-    loss = banned + _REDUCED_COST_SHARE * (relaxed.reduced_cost[s, levels] - banned)
+    cut_loss = node.cuts.loss[s, levels] + relaxed.cap_price * node.network.power_kw[s, levels]
+    loss = cut_loss + _REDUCED_COST_SHARE * (relaxed.reduced_cost[s, levels] - cut_loss)
     return loss - loss.min()
 
 
-def solved_losses(box: Box, s: int, levels: Ints) -> Floats:
+def solved_losses(node: Node, s: int, levels: Ints) -> Floats:
     """The same for one station, by solving the LP with each level fixed."""
     values = np.zeros(len(levels))
     for at, level in enumerate(levels.tolist()):
-        fixed = box.copy()
+        fixed = node.copy()
         fixed.fix(s, level)
         values[at] = relax(fixed).value
     return values.max() - values
 
 
 def fix_all(
-    box: Box,
-    choose: Callable[[Pricing], int],
+    node: Node,
+    choose: Callable[[LevelCosts], int],
     rng: np.random.Generator,
     interrupted: Callable[[], bool],
     *,
     literal: bool = False,
 ) -> Ints | None:
-    """Narrow the box to one plan, or give None if interrupted. `literal` solves every LP."""
-    influence = box.net.influence
+    """Narrow the node to one plan, or give None if interrupted. `literal` solves every LP."""
+    influence = node.network.influence
     odds = _INFLUENCE_POWER * np.log(influence) + rng.gumbel(size=len(influence))
     used = np.inf
     for s in np.argsort(-odds).tolist():
-        if box.low[s] == box.high[s]:
+        if node.low[s] == node.high[s]:
             continue
         if interrupted():
             return None
-        levels = np.arange(box.low[s], box.high[s] + 1)
+        levels = np.arange(node.low[s], node.high[s] + 1)
         if used >= _INFLUENCE_FOR_EACH_LP and not literal:
-            relaxed, used = relax(box), 0.0
+            relaxed, used = relax(node), 0.0
         used += influence[s]
         loss = (
-            solved_losses(box, s, levels) if literal else estimated_losses(box, relaxed, s, levels)
+            solved_losses(node, s, levels)
+            if literal
+            else estimated_losses(node, relaxed, s, levels)
         )
-        box.fix(s, choose(Pricing(s, levels, loss)))
-    return box.low.copy()
+        node.fix(s, choose(LevelCosts(s, levels, loss)))
+    return node.low.copy()

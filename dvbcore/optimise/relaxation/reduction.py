@@ -14,7 +14,7 @@ from dvbcore.optimise.problem import Problem
 STRONG_SIGNALS = 32
 
 
-class Reduction(NamedTuple):
+class ReducedNetwork(NamedTuple):
     """No margin here is below the true one, so bounds from it are valid.
 
     Weak interferers are dropped. Weak useful signals are a window's `bulk`, at full power and in
@@ -35,7 +35,13 @@ class Reduction(NamedTuple):
     influence: Floats
 
 
-def reduce(problem: Problem) -> Reduction:
+class _Scratch(NamedTuple):
+    strongest: Floats
+    weak_sums: Floats
+    ranks: Ints
+
+
+def reduce(problem: Problem) -> ReducedNetwork:
     """With no more than `STRONG_SIGNALS` stations, nothing is lost."""
     testpoints, stations = len(problem.weight), len(problem.power_kw)
     strong = min(STRONG_SIGNALS, stations)
@@ -45,24 +51,17 @@ def reduce(problem: Problem) -> Reduction:
     gain, bulk = np.zeros((2, size + testpoints))
     links = Links(start, station, gain, window_start, first, last)
     sums, ranks = np.zeros((2, stations + 1)), np.zeros(stations + 1, np.int64)
-    _keep_strong(
-        paper_terms(problem).links,
-        problem.erp_kw(problem.highest),
-        strong,
-        links,
-        bulk,
-        sums,
-        ranks,
-    )
+    terms, scratch = paper_terms(problem), _Scratch(*sums, ranks)
+    _keep_strong(terms.links, problem.erp_kw(problem.highest), strong, links, bulk, scratch)
 
     station, gain = station[: start[-1]], gain[: start[-1]]
     testpoint = np.repeat(np.arange(testpoints), np.diff(start))
     by_station = np.argsort(station, kind="stable")
-    return Reduction(
+    return ReducedNetwork(
         links._replace(station=station, gain=gain),
-        bulk * paper_terms(problem).profile.useful[-1],
-        _worst_places(paper_terms(problem).profile, strong),
-        paper_terms(problem).delta,
+        bulk * terms.profile.useful[-1],
+        _worst_places(terms.profile, strong),
+        terms.delta,
         problem.power_kw,
         offsets(np.bincount(station, minlength=stations)),
         testpoint[by_station],
@@ -87,9 +86,9 @@ def _worst_places(profile: Profile, count: int) -> Profile:
 
 @inner_kernel
 def _keep_strong(
-    full: Links, most_kw: Floats, strong: int, kept: Links, bulk: Floats, sums: Floats, ranks: Ints
+    full: Links, most_kw: Floats, strong: int, kept: Links, bulk: Floats, scratch: _Scratch
 ) -> None:
-    top, weak = sums[0], sums[1]
+    top, weak, ranks = scratch
     link = window = 0
     for t in range(len(full.start) - 1):
         begin, end = full.start[t], full.start[t + 1]

@@ -11,14 +11,14 @@ from dvbcore.optimise.big_m.model import big_m_program
 from dvbcore.optimise.big_m.windows import big_m_data
 from dvbcore.optimise.build_problem import build_problem
 from dvbcore.optimise.highs.adapter import solve_integer
-from dvbcore.optimise.highs.program import Effort
+from dvbcore.optimise.highs.program import SolverOptions
 from dvbcore.optimise.solve import solve
 from tests.builders import best_by_enumeration, random_instance
 from tests.optimise.milp.cases import banded_instance, random_limits
 
 
 def optimum(program):
-    return solve_integer(program, Effort(lean=False), lambda: False)
+    return solve_integer(program, SolverOptions(lean=False), lambda: False)
 
 
 @pytest.mark.parametrize("seed", range(16))
@@ -26,12 +26,12 @@ def test_the_indexed_model_matches_enumeration(seed):
     instance = banded_instance(seed, 4, 8)
     limits = random_limits(seed, instance) if seed >= 8 else Limits()
     problem = build_problem(instance, SolveOptions(limits=limits))
-    answer = optimum(big_m_program(big_m_data(problem, indexed=True)))
+    result = optimum(big_m_program(big_m_data(problem, indexed=True)))
     best = best_by_enumeration(instance, limits)
     if best is None:
-        assert answer.status == "infeasible"
+        assert result.status == "infeasible"
     else:
-        assert 100 * answer.bound / instance.total_population == pytest.approx(best)
+        assert 100 * result.bound / instance.total_population == pytest.approx(best)
 
 
 @pytest.mark.parametrize("seed", range(8))
@@ -39,10 +39,10 @@ def test_the_continuous_model_is_exact_at_any_powers_and_no_worse_than_levels(se
     instance = banded_instance(seed, 4, 8)
     problem = build_problem(instance, SolveOptions())
     program = big_m_program(big_m_data(problem, indexed=False, safety=1e-4))
-    answer = optimum(program)
-    shares = np.clip(answer.solutions[-1], 0, 1)
+    result = optimum(program)
+    shares = np.clip(result.solutions[-1], 0, 1)
     people = evaluate(instance, problem.plan(shares * instance.max_erp_kw)).people
-    assert people == pytest.approx(answer.bound)
+    assert people == pytest.approx(result.bound)
     assert 100 * people / instance.total_population >= best_by_enumeration(instance) - 1e-9
 
     program.lower[:4] = program.upper[:4] = shares = np.random.default_rng(seed).random(4) ** 2

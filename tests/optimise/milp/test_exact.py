@@ -10,8 +10,8 @@ from dvbcore.optimise.build_problem import build_problem
 from dvbcore.optimise.cover_cuts import model as cut_model
 from dvbcore.optimise.exact import branching as search
 from dvbcore.optimise.exact.cut_rounds import cut_rounds
-from dvbcore.optimise.highs.program import Answer
-from dvbcore.optimise.milp_reporting import required_worth
+from dvbcore.optimise.highs.program import SolverResult
+from dvbcore.optimise.milp_reporting import required_objective
 from dvbcore.optimise.monitor import Monitor
 from dvbcore.optimise.relaxation import reduction
 from dvbcore.optimise.solve import solve
@@ -36,12 +36,12 @@ def test_cut_rounds_alone_reach_the_optimum_and_bound_it(seed):
     problem = build_problem(instance, EXACT.replace(limits=limits))
     monitor = Monitor(problem, EXACT, problem.plan_at(problem.lowest))
     monitor.bound_people = np.inf
-    ceiling, best = cut_rounds(monitor), best_by_enumeration(instance, limits)
+    bound, best = cut_rounds(monitor), best_by_enumeration(instance, limits)
     if best is None:
-        assert ceiling < required_worth(problem)
+        assert bound < required_objective(problem)
     else:
         assert 100 * monitor.people / instance.total_population == pytest.approx(best)
-        assert ceiling == pytest.approx(monitor.best.objective)
+        assert bound == pytest.approx(monitor.best.objective)
 
 
 @pytest.mark.parametrize("seed", range(24))
@@ -89,12 +89,15 @@ def test_a_conflict_names_only_the_testpoints_at_fault(route):
 
 
 @pytest.mark.parametrize(
-    "claim", [Answer("optimal", 0.0), Answer("infeasible", -np.inf), Answer("failed")]
+    "claim",
+    [SolverResult("optimal", 0.0), SolverResult("infeasible", -np.inf), SolverResult("failed")],
 )
-def test_a_wrong_answer_from_the_solver_is_not_believed(claim, monkeypatch):
+def test_a_wrong_result_from_the_solver_is_not_believed(claim, monkeypatch):
     monkeypatch.setattr(cut_model, "solve_integer", lambda *arguments: claim)
     instance = banded_instance(1, 5, 30)
-    assert solve(instance, EXACT).coverage_percent == pytest.approx(best_by_enumeration(instance))
+    result = solve(instance, EXACT)
+    assert result.coverage_percent == pytest.approx(best_by_enumeration(instance))
+    assert any("was not used" in note for note in result.notes) == (claim.status == "optimal")
 
 
 @pytest.mark.parametrize("nominal", [False, True])

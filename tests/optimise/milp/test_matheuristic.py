@@ -7,9 +7,9 @@ from dvbcore.model.options import MatheuristicSettings, SolveOptions
 from dvbcore.optimise.cover_cuts.neighbourhood import Neighbourhoods
 from dvbcore.optimise.matheuristic import construction
 from dvbcore.optimise.matheuristic.attractiveness import Attractiveness
-from dvbcore.optimise.milp_reporting import Judged
+from dvbcore.optimise.milp_reporting import ScoredPlan
 from dvbcore.optimise.relaxation import reduction
-from dvbcore.optimise.relaxation.fixing import Pricing
+from dvbcore.optimise.relaxation.fixing import LevelCosts
 from dvbcore.optimise.solve import solve
 from tests.builders import best_by_enumeration
 from tests.optimise.milp.cases import banded_instance, random_limits, small_optimum
@@ -55,19 +55,19 @@ def test_each_switch_turns_off_its_own_part_alone(part, monkeypatch):
 def test_alpha_weighs_tau_against_eta():
     def favourite(alpha):
         measure = Attractiveness(np.array([[0.0, 50.0]]), 100.0, np.ones(1), 100.0, alpha)
-        return measure.log_odds(Pricing(0, np.arange(2), np.array([5.0, 0.0]))).argmax()
+        return measure.log_odds(LevelCosts(0, np.arange(2), np.array([5.0, 0.0]))).argmax()
 
     assert (favourite(1.0), favourite(0.0)) == (0, 1)
 
 
 def test_tau_follows_13_and_14_and_survives_their_undefined_cases():
     measure = Attractiveness(np.zeros((1, 4)), 100.0, np.ones(1), 100.0, 0.5)
-    good, bad, average = (Judged(np.array([at]), v) for at, v in enumerate([60.0, 40.0, 50.0]))
+    good, bad, average = (ScoredPlan(np.array([at]), v) for at, v in enumerate([60.0, 40.0, 50.0]))
     measure.update([good, bad], average)
     assert measure.tau[0] == pytest.approx([1 + 1 / 3, 1 - 1 / 2, 1, 1])
-    for worth in (0.0, 100.0):
-        measure.update([bad._replace(worth=0.0), good._replace(worth=worth)], good)
-        measure.update([good._replace(worth=worth)], good)
+    for objective in (0.0, 100.0):
+        measure.update([bad._replace(objective=0.0), good._replace(objective=objective)], good)
+        measure.update([good._replace(objective=objective)], good)
         assert (np.isfinite(measure.tau) & (measure.tau >= 0)).all()
 
 

@@ -14,8 +14,8 @@ import pytest
 
 from dvbcore.model.options import SolveOptions
 from dvbcore.optimise.highs.adapter import solve_integer
-from dvbcore.optimise.highs.child import solve_apart
-from dvbcore.optimise.highs.program import Effort, Program, at_most
+from dvbcore.optimise.highs.child_process import solve_in_child
+from dvbcore.optimise.highs.program import Program, SolverOptions, at_most
 from dvbcore.optimise.solve import solve
 from tests.builders import ROOT
 from tests.optimise.milp.cases import banded_instance
@@ -25,7 +25,7 @@ METHODS = ["exact", "matheuristic"]
 
 def knapsack(size=1.0):
     rows = at_most(
-        np.zeros(3, int), np.arange(3), size * np.array([2.0, 3, 4]), np.array([6 * size])
+        (size * np.array([2.0, 3, 4]), (np.zeros(3, int), np.arange(3))), np.array([6 * size]), 3
     )
     return Program(np.array([3.0, 4, 5]), np.zeros(3), np.ones(3), np.ones(3, bool), rows, 3)
 
@@ -53,15 +53,15 @@ def test_a_cancelled_run_keeps_its_best_plan(method):
     assert result.coverage_percent >= max(seen) > seen[0]
 
 
-@pytest.mark.parametrize("solver", [solve_integer, solve_apart])
+@pytest.mark.parametrize("solver", [solve_integer, solve_in_child])
 def test_both_solvers_give_the_optimum(solver):
-    answer = solver(knapsack(), Effort(), lambda: False)
-    assert (answer.status, answer.bound) == ("optimal", 8)
-    assert answer.solutions[-1].round().tolist() == [1, 0, 1]
+    result = solver(knapsack(), SolverOptions(), lambda: False)
+    assert (result.status, result.bound) == ("optimal", 8)
+    assert result.solutions[-1].round().tolist() == [1, 0, 1]
 
 
 def test_a_coefficient_that_highs_cannot_hold_is_a_failure_and_not_an_optimum():
-    assert solve_integer(knapsack(1e16), Effort(), lambda: False).status == "failed"
+    assert solve_integer(knapsack(1e16), SolverOptions(), lambda: False).status == "failed"
 
 
 def test_other_users_of_highs_in_the_thread_do_no_harm():
@@ -70,7 +70,7 @@ def test_other_users_of_highs_in_the_thread_do_no_harm():
         other.silent()
         other.setOptionValue("threads", 2)
         other.maximize(other.addVariable(0, 1))
-        return solve_integer(knapsack(), Effort(), lambda: False)
+        return solve_integer(knapsack(), SolverOptions(), lambda: False)
 
     with ThreadPoolExecutor(1) as pool:
         assert pool.submit(after_two_threads).result().bound == 8
@@ -79,17 +79,17 @@ def test_other_users_of_highs_in_the_thread_do_no_harm():
 def test_a_stuck_child_is_killed_and_a_broken_one_fails():
     before = set(psutil.Process().children())
     stuck = partial(time.sleep, 600)
-    assert solve_apart(stuck, Effort(seconds=0.3), lambda: False).status == "stopped"
-    assert solve_apart(stuck, Effort(), lambda: True).status == "stopped"
-    assert solve_apart(partial(int, "x"), Effort(), lambda: False).status == "failed"
+    assert solve_in_child(stuck, SolverOptions(seconds=0.3), lambda: False).status == "stopped"
+    assert solve_in_child(stuck, SolverOptions(), lambda: True).status == "stopped"
+    assert solve_in_child(partial(int, "x"), SolverOptions(), lambda: False).status == "failed"
     assert set(psutil.Process().children()) <= before
 
 
 def test_the_child_dies_with_its_parent():
     script = (
-        "import functools, time; from dvbcore.optimise.highs import child, program;"
+        "import functools, time; from dvbcore.optimise.highs import child_process, program;"
         "stuck = functools.partial(time.sleep, 600);"
-        "child.solve_apart(stuck, program.Effort(), lambda: print(flush=True))"
+        "child_process.solve_in_child(stuck, program.SolverOptions(), lambda: print(flush=True))"
     )
     with subprocess.Popen(
         [sys.executable, "-c", script], cwd=ROOT, stdout=subprocess.PIPE

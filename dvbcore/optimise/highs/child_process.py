@@ -17,7 +17,7 @@ from typing import IO
 
 from dvbcore.arrays import Floats
 from dvbcore.optimise.highs.adapter import solve_integer
-from dvbcore.optimise.highs.program import Answer, Effort, Program
+from dvbcore.optimise.highs.program import Program, SolverOptions, SolverResult
 
 _POLL_SECONDS = 0.05
 # The child aims to stop this early, so that its bound arrives before it is killed.
@@ -26,15 +26,15 @@ _HEAD_START_SECONDS = 0.3
 Source = Program | Callable[[], Program]
 
 
-def solve_apart(
+def solve_in_child(
     source: Source,
-    effort: Effort,
+    options: SolverOptions,
     interrupted: Callable[[], bool],
     on_solution: Callable[[Floats], None] = lambda solution: None,
-) -> Answer:
+) -> SolverResult:
     """`solve_integer` in a child. A `source` that is a function is built there too."""
-    inbox: queue.SimpleQueue[Floats | Answer] = queue.SimpleQueue()
-    deadline = time.monotonic() + effort.seconds
+    inbox: queue.SimpleQueue[Floats | SolverResult] = queue.SimpleQueue()
+    deadline = time.monotonic() + options.seconds
     child = subprocess.Popen(
         [sys.executable, "-P", "-m", __name__],
         stdin=subprocess.PIPE,
@@ -42,16 +42,16 @@ def solve_apart(
         stderr=subprocess.DEVNULL,
         env={**os.environ, "PYTHONPATH": os.pathsep.join(sys.path), "OPENBLAS_NUM_THREADS": "1"},
     )
-    request = (source, effort, time.time() + effort.seconds - _HEAD_START_SECONDS)
+    request = (source, options, time.time() + options.seconds - _HEAD_START_SECONDS)
     talker = threading.Thread(target=_talk, args=(child, request, inbox), daemon=True)
     talker.start()
-    so_far = Answer()
+    so_far = SolverResult()
     try:
         while not interrupted() and time.monotonic() < deadline:
             with contextlib.suppress(queue.Empty):
                 message = inbox.get(timeout=_POLL_SECONDS)
-                if isinstance(message, Answer):
-                    return Answer(message.status, message.bound, so_far.solutions)
+                if isinstance(message, SolverResult):
+                    return SolverResult(message.status, message.bound, so_far.solutions)
                 so_far.solutions.append(message)
                 on_solution(message)
         return so_far
@@ -70,7 +70,7 @@ def _talk(child: subprocess.Popen[bytes], request: object, inbox: queue.SimpleQu
         while True:
             inbox.put(pickle.load(child.stdout))
     except (OSError, EOFError, pickle.UnpicklingError):
-        inbox.put(Answer("failed"))
+        inbox.put(SolverResult("failed"))
 
 
 def _send(pipe: IO[bytes], message: object) -> None:
@@ -86,12 +86,12 @@ def _end_with_parent() -> None:
 def _serve() -> None:
     with os.fdopen(os.dup(1), "wb") as out:
         os.dup2(2, 1)  # Whatever a library prints must stay out of the replies.
-        source, effort, stop_at = pickle.load(sys.stdin.buffer)
+        source, options, stop_at = pickle.load(sys.stdin.buffer)
         threading.Thread(target=_end_with_parent, daemon=True).start()
         program = source if isinstance(source, Program) else source()
-        effort = effort._replace(seconds=max(stop_at - time.time(), 0.01))
-        answer = solve_integer(program, effort, lambda: False, lambda found: _send(out, found))
-        _send(out, Answer(answer.status, answer.bound))
+        options = options._replace(seconds=max(stop_at - time.time(), 0.01))
+        result = solve_integer(program, options, lambda: False, lambda found: _send(out, found))
+        _send(out, SolverResult(result.status, result.bound))
 
 
 if __name__ == "__main__":
