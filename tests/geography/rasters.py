@@ -25,3 +25,11 @@ def pixel_places(path):
         to_degrees = Transformer.from_crs(raster.crs.to_wkt(), 4326, always_xy=True)
         lon, lat = to_degrees.transform(at.c + at.a * columns, at.f + at.e * rows)
     return lat, lon
+
+
+def ascii_grid(values, west=11.0, south=47.0, pixel=0.5):
+    rows, columns = np.shape(values)
+    header = {"ncols": columns, "nrows": rows, "xllcorner": west, "yllcorner": south}
+    header |= {"cellsize": pixel, "NODATA_value": -9999}
+    lines = [*header.items(), *values]
+    return "".join(" ".join(map(str, line)) + "\n" for line in lines)

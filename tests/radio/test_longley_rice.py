@@ -131,8 +131,8 @@ def test_the_interfering_field_is_the_one_at_1_percent_of_time(tmp_path, with_te
 
 
 def test_a_signal_too_weak_at_the_median_may_still_interfere():
-    fields = compute_fields(masts(), points_north(300), SYSTEM, Propagation(model="longley-rice"))
-    assert np.isnan(fields.field_dbuvm[0, 0]) and fields.interfering_dbuvm[0, 0] > -20
+    fields = compute_fields(masts(), points_north(300), SYSTEM, MODEL.replace(weakest_dbuvm=0))
+    assert np.isnan(fields.field_dbuvm[0, 0]) and fields.interfering_dbuvm[0, 0] > 0
 
 
 @pytest.mark.parametrize(
