@@ -112,10 +112,11 @@ def names_of(values: dict[str, Any]) -> dict[str, str]:
 
 
 def outer_rings(geometry: dict[str, Any]) -> list[Ints]:
-    is_single = geometry["type"] == "Polygon"
     rings = []
-    for outer, *_holes in [geometry["coordinates"]] if is_single else geometry["coordinates"]:
-        ring = (np.array(outer)[:-1] * STEPS_PER_DEGREE).round().astype(int)
+    for polygon in shapely.get_parts(shapely.geometry.shape(geometry)):
+        ring = (
+            (shapely.get_coordinates(polygon.exterior)[:-1] * STEPS_PER_DEGREE).round().astype(int)
+        )
         rings.append(ring[(ring != np.roll(ring, 1, axis=0)).any(axis=1)])
     return [ring for ring in rings if len(ring) >= 3]
 

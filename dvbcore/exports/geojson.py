@@ -6,9 +6,10 @@ from typing import Any
 
 import pandas as pd
 
+from dvbcore.arrays import Floats
 from dvbcore.coverage import Coverage
 from dvbcore.exports.tables import coverage_table, description, records, station_table
-from dvbcore.geography.cells import cell_corners
+from dvbcore.geography.cells import cell_corners, cut_at_date_line
 from dvbcore.model.plan import Plan
 
 Geometry = dict[str, Any]
@@ -34,8 +35,14 @@ def testpoint_shapes(judged: Coverage) -> list[Geometry]:
     corners = cell_corners(judged.instance)
     if corners is None:
         return points(judged.instance.testpoints)
-    rings = corners[:, [0, 1, 2, 3, 0]].round(6).tolist()
-    return [{"type": "Polygon", "coordinates": [ring]} for ring in rings]
+    return [_polygon(cut_at_date_line(cell)) for cell in corners.round(6)]
+
+
+def _polygon(rings: list[Floats]) -> Geometry:
+    polygons = [[ring.round(6).tolist()] for ring in rings]
+    if len(polygons) == 1:
+        return {"type": "Polygon", "coordinates": polygons[0]}
+    return {"type": "MultiPolygon", "coordinates": polygons}
 
 
 def _collection(

@@ -26,6 +26,7 @@ def margin(judged: Coverage, before: Plan | None) -> bytes:
     from rasterio.features import rasterize
     from rasterio.io import MemoryFile
     from rasterio.transform import Affine
+    from rasterio.windows import Window
 
     instance = judged.instance
     corners, cell_km = cell_corners(instance), instance.scenario.cell_km
@@ -35,6 +36,13 @@ def margin(judged: Coverage, before: Plan | None) -> bytes:
     (west, south), (east, north) = corners.min(axis=(0, 1)), corners.max(axis=(0, 1))
     high = cell_km / KM_PER_DEGREE / _PIXELS_PER_SIDE
     wide = high / np.cos(np.radians((south + north) / 2))
+    # Across 180°, the file spans the world and holds the two parts at its edges.
+    is_cut = west < -180 or east > 180
+    if is_cut:
+        width = int(np.ceil(360 / wide))
+        wide = 360 / width
+        first = int(np.floor((west + 180) / wide))
+        west = first * wide - 180
     rows, columns = int(np.ceil((north - south) / high)), int(np.ceil((east - west) / wide))
     capacity.RASTER_PIXELS.check(rows * columns)
     transform = Affine(wide, 0, west, 0, -high, north)
@@ -42,25 +50,33 @@ def margin(judged: Coverage, before: Plan | None) -> bytes:
     squares = [({"type": "Polygon", "coordinates": [ring]}, t) for t, ring in enumerate(rings)]
     testpoint = rasterize(squares, (rows, columns), fill=-1, transform=transform, dtype="int32")
 
+    parts, layout = [(0, testpoint)], {"width": columns, "transform": transform}
+    if is_cut:
+        first %= width
+        parts = [(first, testpoint[:, : width - first]), (0, testpoint[:, width - first : width])]
+        whole_world = Affine(wide, 0, -180, 0, -high, north)
+        layout = {"width": width, "transform": whole_world, "tiled": True, "sparse_ok": True}
+
     bands = {"margin_db": judged}
     if before is not None:
         bands["margin_before_db"] = changes_since(before, judged).before
     with MemoryFile() as file:
         with file.open(
             driver="GTiff",
-            width=columns,
             height=rows,
             count=len(bands),
             dtype="float32",
             crs="EPSG:4326",
-            transform=transform,
             nodata=NO_DATA,
             compress="deflate",
             interleave="band",
+            **layout,
         ) as raster:
             for band, (name, coverage) in enumerate(bands.items(), 1):
                 margin_db = coverage_table(coverage, None)["margin_db"].clip(lower=LEAST_MARGIN_DB)
-                raster.write(np.append(margin_db, NO_DATA).astype(np.float32)[testpoint], band)
+                values = np.append(margin_db, NO_DATA).astype(np.float32)
+                for left, part in parts:
+                    raster.write(values[part], band, Window(left, 0, part.shape[1], rows))
                 raster.set_band_description(band, name)
                 raster.set_band_unit(band, "dB")
             raster.update_tags(TIFFTAG_IMAGEDESCRIPTION=description(instance.scenario))

@@ -76,6 +76,9 @@ def _placemark(record: Mapping[str, Any], shape: Geometry, style: str) -> str:
 
 
 def _geometry(shape: Geometry) -> str:
+    if shape["type"] == "MultiPolygon":
+        parts = ({"type": "Polygon", "coordinates": each} for each in shape["coordinates"])
+        return f"<MultiGeometry>{''.join(map(_geometry, parts))}</MultiGeometry>"
     is_point = shape["type"] == "Point"
     places = [shape["coordinates"]] if is_point else shape["coordinates"][0]
     listed = " ".join(f"{lon:.6f},{lat:.6f}" for lon, lat in places)

@@ -32,6 +32,22 @@ def cell_corners(instance: Instance) -> Floats | None:
     return np.stack([near_longitude(corner_lon, lon[:, None]), corner_lat], axis=-1)
 
 
+def cut_at_date_line(corners: Floats) -> list[Floats]:
+    """One cell's outline as closed rings within ±180°: two, if it lies across that meridian."""
+    if abs(corners[:, 0]).max() <= 180:
+        return [corners[[0, 1, 2, 3, 0]]]
+    import shapely
+
+    cell = shapely.make_valid(shapely.Polygon(corners))
+    rings = []
+    for turn in (-360, 0, 360):
+        for part in shapely.get_parts(cell & shapely.box(turn - 180, -90, turn + 180, 90)):
+            if part.area > 0:
+                ring = shapely.orient_polygons(part).exterior
+                rings.append(shapely.get_coordinates(ring) - (turn, 0))
+    return rings
+
+
 def turn_from_north(lat: Floats, lon: Floats, cell_km: float) -> Floats:
     """The grid's angle at each cell, in radians. Lone cells take that of the nearest others."""
     from scipy.spatial import KDTree

@@ -19,10 +19,10 @@ from dvbcore.model.geometry import EARTH_RADIUS_KM
 # The towns leave out the countryside, and count some districts twice. A total may be this many
 # times theirs, once scaled to the country's population, and then off by `_SLACK_PEOPLE`. The
 # margins hold for every area tried on the census grid of the UK and the municipalities of Italy.
-_LEAST_RATIO, _MOST_RATIO = 0.4, 1.3
+_LEAST_RATIO, _MOST_RATIO = 0.33, 1.15
 _SLACK_PEOPLE = 100_000
 # Over a small area, the towns are a less sure guide: this many times the square root of theirs.
-_LOCAL_SLACK = 400
+_LOCAL_SLACK = 300
 _TOWN_OFFSET_KM = 1.0
 _FEWEST_PLACES = 30
 _LEAST_MISSING_SHARE = 0.1

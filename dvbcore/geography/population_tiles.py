@@ -147,7 +147,10 @@ class PopulationTiles:
             return
         raise UnclearUnit(
             f"{self.name}: are its values people in each pixel, or people per km²? {sign}",
-            {unit: f"{words} ({self._totals[unit]:,.0f} in all)" for unit, words in UNIT_WORDS.items()},
+            {
+                unit: f"{words} ({self._totals[unit]:,.0f} in all)"
+                for unit, words in UNIT_WORDS.items()
+            },
         )
 
 

@@ -10,7 +10,9 @@ from dvbcore.arrays import Floats
 from dvbcore.errors import InputError
 
 # The null grid is built in, and appears in old definitions of Web Mercator.
-_NAMES_A_FILE = re.compile(r"PARAMETERFILE|PROJ4_GRIDS|(grids|init|file|model)\s*=(?!@null(\s|\"))", re.I)
+_NAMES_A_FILE = re.compile(
+    r"PARAMETERFILE|PROJ4_GRIDS|(grids|init|file|model)\s*=(?!@null(\s|\"))", re.I
+)
 
 
 def check_self_contained(definition: str) -> None:
