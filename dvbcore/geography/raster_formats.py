@@ -28,6 +28,11 @@ from dvbcore.geography.raster_files import RasterFile
 # Gives a window's values as they are stored, masked where the file says that it has no data.
 WindowReader = Callable[[Window], np.ma.MaskedArray]
 
+NOT_A_RASTER = (
+    "this is not a GeoTIFF, an SRTM .hgt tile or an ASCII grid, nor a zip of those. Convert it, "
+    "with gdal_translate or QGIS."
+)
+
 _TIFF_SIGNATURES = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
 _GDAL_ALONE = {
     "GDAL_DISABLE_READDIR_ON_OPEN": "EMPTY_DIR",
@@ -75,10 +80,7 @@ def is_known_format(file: RasterFile) -> bool:
 def read_band(file: RasterFile) -> Band:
     reader = _reader_of(file)
     if reader is None:
-        raise InputError(
-            "this is not a GeoTIFF, an SRTM .hgt tile or an ASCII grid. Convert it, with "
-            "gdal_translate or QGIS."
-        )
+        raise InputError(NOT_A_RASTER)
     return reader(file)
 
 

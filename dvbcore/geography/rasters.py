@@ -20,7 +20,13 @@ from dvbcore.arrays import Bools, Floats
 from dvbcore.errors import InputError, some_of
 from dvbcore.geography.projections import from_degrees, to_degrees
 from dvbcore.geography.raster_files import RasterFile, file_at, unpacked
-from dvbcore.geography.raster_formats import Band, is_known_format, projection_from, read_band
+from dvbcore.geography.raster_formats import (
+    NOT_A_RASTER,
+    Band,
+    is_known_format,
+    projection_from,
+    read_band,
+)
 from dvbcore.geography.raster_formats import UnknownProjectionError as UnknownProjectionError
 from dvbcore.geography.sphere import middle, near_longitude
 from dvbcore.model.geometry import distance_km
@@ -92,17 +98,6 @@ class Raster:
             capacity.RASTER_PIXELS.check(sum(each.width * each.height for each in windows))
         return windows
 
-    def window_around(self, column: Floats, row: Floats) -> Window:
-        """The least window that holds these pixels, as far as they lie on the raster."""
-        known = np.isfinite(column + row)
-        window = self._window(column[known], row[known]) if known.any() else None
-        if window is None:
-            raise InputError(
-                "it lies nowhere near the stations. Check their coordinates and its projection."
-            )
-        capacity.RASTER_PIXELS.check(window.width * window.height)
-        return window
-
     def _window(self, column: Floats, row: Floats) -> Window | None:
         (left, right), (top, bottom) = (
             np.clip([values.min() - 2, values.max() + 3], 0, size).astype(int).tolist()
@@ -158,10 +153,8 @@ def read_rasters(paths: Sequence[str | Path], *, crs: str | None = None) -> list
         with _named(path.name):
             packed = unpacked(file_at(path))
             used = [file for file in packed if _is_prj(file) or is_known_format(file)]
-            if not used and packed and packed[0].name == path.name:
-                read_band(packed[0])
             if not used:
-                raise InputError("it holds no GeoTIFF, SRTM .hgt tile or ASCII grid.")
+                raise InputError(NOT_A_RASTER)
         files += used
         unused += [file.name for file in packed if file not in used]
     prjs = {_stem(file.name): file for file in files if _is_prj(file)}
@@ -184,14 +177,6 @@ def is_raster(path: str | Path) -> bool:
         return any(map(is_known_format, unpacked(file_at(path))))
     except InputError:
         return False
-
-
-@contextmanager
-def open_raster(path: Path) -> Iterator[Raster]:
-    """The first tile in a file. Any `InputError` within the block names the file."""
-    raster = read_rasters([path])[0]
-    with _named(path.name):
-        yield raster
 
 
 def _raster(file: RasterFile, prjs: dict[str, RasterFile], given: str | None) -> Raster:

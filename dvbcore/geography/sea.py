@@ -26,6 +26,21 @@ _COARSE_SIDE = 600
 _WIDE_SHARE = 0.02
 # The Caspian lies under the oceans' level, as does the land round it.
 _CASPIAN_LAT, _CASPIAN_LON, _CASPIAN_M = (36.5, 47.5), (46.5, 55), -28
+# Where land lies lower than any polder, roughly: west, south, east and north.
+_DEPRESSIONS = {
+    "Caspian and Turan": (44, 36, 59, 51),
+    "Jordan rift": (35, 30, 36, 33.5),
+    "Qattara, Siwa and Faiyum": (19, 28, 31.5, 31),
+    "Chotts": (5.5, 33, 8.5, 35),
+    "Sebkha Tah": (-13.5, 27, -12, 28.5),
+    "Danakil and Assal": (39.5, 11, 43, 15),
+    "Turpan": (88, 42, 90.5, 43.5),
+    "Death Valley and Salton": (-117.5, 32, -115, 37),
+    "Enriquillo": (-72, 18, -71, 19),
+    "Sechura": (-81, -6.5, -80, -5.5),
+    "Patagonia": (-70, -50, -62, -38),
+    "Lake Eyre": (136, -30, 139, -27),
+}
 _FARTHEST_FILL_PIXELS, _MOST_PIXELS_INTERPOLATED = 500, 500_000
 _NEIGHBOURS = np.ones((3, 3), bool)
 
@@ -36,6 +51,7 @@ class _Outlines(NamedTuple):
     water: Bools
     near_water: Bools
     level_m: float
+    has_depression: bool
 
 
 class _Regions:
@@ -93,7 +109,11 @@ def _outlines(canvas: Canvas, pixel_m: float) -> _Outlines:
         for degrees, (least, most) in ((lat, _CASPIAN_LAT), (lon, _CASPIAN_LON))
     )
     fine = np.ix_(*(np.arange(size) // stride for size in shape))
-    return _Outlines(water[fine], near_water[fine], _CASPIAN_M if is_caspian else 0)
+    has_depression = any(
+        ((south < lat) & (lat < north) & (west < lon) & (lon < east)).any()
+        for west, south, east, north in _DEPRESSIONS.values()
+    )
+    return _Outlines(water[fine], near_water[fine], _CASPIAN_M if is_caspian else 0, has_depression)
 
 
 def _sea_at_zero(heights: Floats, outlines: _Outlines, findings: list[str]) -> Bools:
@@ -121,12 +141,20 @@ def _sea_bed(heights: Floats, outlines: _Outlines, findings: list[str]) -> Bools
         return below
     # Depths join up with the open sea; a polder's floor is higher, and away from the coast.
     deep = heights < outlines.level_m + _LOWEST_POLDER_M
-    regions = _Regions(below & (deep | outlines.near_water))
-    bed = regions.pixels_of(regions.holding(outlines.water))
-    if (abyss := ~bed & (heights < _LOWEST_LAND_M)).any():
-        regions = _Regions(below)
-        bed |= regions.pixels_of(regions.holding(abyss))
-    if (bed & (heights < outlines.level_m - 2)).any():
+    bed = np.zeros_like(below)
+    # Where the sea itself is shown in another way, low ground on the coast is land.
+    if np.count_nonzero(below & outlines.water) > 0.02 * np.count_nonzero(outlines.water):
+        regions = _Regions(below & (deep | outlines.near_water))
+        bed = regions.pixels_of(regions.holding(outlines.water))
+    if (inland := deep & ~bed).any():
+        # Water that the outlines lack shows by being too deep, or too wide, to be land.
+        regions = _Regions(below & ~bed)
+        water = regions.holding(heights < _LOWEST_LAND_M)
+        if not outlines.has_depression:
+            wide = regions.at_the_edge() & (regions.shares() > _WIDE_SHARE)
+            water |= wide & regions.holding(inland) & ~regions.holding(outlines.near_water)
+        bed |= regions.pixels_of(water)
+    if bed.any():
         findings.append(
             f"it holds sea depths, so {_percent(bed)} of the area was put at sea level."
         )

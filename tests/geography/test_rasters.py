@@ -1,23 +1,26 @@
 """A raster is read alone: it can make us open no other file and no address."""
 
+import gzip
 import http.server
 import threading
+import zipfile
 
 import numpy as np
 import pytest
 import rasterio
 from rasterio.windows import Window
 
+from dvbcore import capacity
 from dvbcore.errors import InputError
-from dvbcore.geography.rasters import open_raster
+from dvbcore.geography.rasters import read_rasters
 from tests.geography.rasters import write_raster
 
 ONES = np.ones((40, 40), np.float32)
 
 
 def read(path):
-    with open_raster(path) as raster:
-        return np.vstack([values for _, values in raster.strips(Window(0, 0, 40, 40))])
+    (raster,) = read_rasters([path])
+    return np.vstack([values for _, values in raster.strips(Window(0, 0, 40, 40))])
 
 
 @pytest.fixture
@@ -118,7 +121,21 @@ def test_only_the_part_that_is_needed_counts_against_the_limit(tmp_path):
     tiles = {"tiled": True, "blockxsize": 1_024, "blockysize": 1_024, "sparse_ok": True}
     where = {"crs": "EPSG:4326", "transform": rasterio.Affine(1e-4, 0, 5, 0, -1e-4, 50)}
     rasterio.open(tmp_path / "huge.tif", "w", **size, **tiles, **where).close()
-    with open_raster(tmp_path / "huge.tif") as raster:
-        assert raster.window_around(np.array([10.0, 20]), np.array([10.0, 20])).width == 15
-        with pytest.raises(InputError, match="10,000,000,000 raster pixels is over the limit"):
-            raster.window_around(np.array([0, 1e5]), np.array([0, 1e5]))
+    (raster,) = read_rasters([tmp_path / "huge.tif"])
+    (window,) = raster.windows_around(np.array([45, 45.001]), np.array([10, 10.001]))
+    assert 10 < window.width < 20
+    with pytest.raises(InputError, match=r"huge\.tif: 10,000,000,000 raster pixels is over"):
+        raster.windows_around(np.array([40, 50]), np.array([5, 15]))
+
+
+def test_an_archive_is_held_to_the_limit_on_unpacked_bytes(tmp_path, monkeypatch):
+    monkeypatch.setattr(capacity, "UNPACKED_BYTES", capacity.Capacity(1_000, "bytes", ""))
+    data = write_raster(tmp_path / "hills.tif", ONES).read_bytes()
+    (tmp_path / "hills.gz").write_bytes(gzip.compress(data))
+    with zipfile.ZipFile(tmp_path / "hills.zip", "w") as archive:
+        archive.writestr("hills.tif", data)
+    for name in ("hills.gz", "hills.zip"):
+        with pytest.raises(InputError, match="bytes is over the limit"):
+            read(tmp_path / name)
+    monkeypatch.undo()
+    assert (read(tmp_path / "hills.gz") == 1).all() and (read(tmp_path / "hills.zip") == 1).all()

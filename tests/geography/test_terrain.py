@@ -133,6 +133,11 @@ def test_the_sea_is_levelled_and_polders_are_kept(tmp_path, sea_m):
     assert terrain.is_sea(DUTCH_LAT, DUTCH_LON).tolist() == [True, False, False]
 
 
+def test_wide_water_that_the_outlines_lack_is_levelled(tmp_path):
+    terrain, notes = read([hills(tmp_path, np.linspace(-90, 90, 100))])
+    assert terrain.heights_at(46, 9.8) == 0 and terrain.is_sea(46, 9.8) and "sea depths" in notes
+
+
 def test_a_desert_below_sea_level_is_kept(tmp_path):
     terrain, notes = read([hills(tmp_path, -130, centre=(29.5, 27))], [29.4, 29.6], [27, 27])
     assert terrain.heights_at(29.5, 27) == -130 and "down to -130 m" in notes
