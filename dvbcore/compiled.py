@@ -32,7 +32,7 @@ def inner_kernel(function: Function) -> Function:
 
 
 def vector_kernel(function: Function) -> Function:
-    """An inner kernel whose sums may be reordered to vectorise. Not for exact figures."""
+    """An inner kernel whose sums may be reordered to vectorise, which moves their last bits."""
     return _compiled(function, _nrt=False, fastmath={"reassoc", "contract", "nsz", "arcp"})
 
 

@@ -7,20 +7,32 @@ import numpy as np
 import pandas as pd
 
 from dvbcore.arrays import Bools, Floats, Ints
+from dvbcore.coverage.broadcast.rule import BroadcastRule
 from dvbcore.coverage.paper.rule import PaperRule
-from dvbcore.coverage.rule import REASON_WORDS, Details, Rule
+from dvbcore.coverage.rule import REASON_WORDS, Details, Reason, Rule
+from dvbcore.errors import InputError
 from dvbcore.model.instance import Instance
+from dvbcore.model.options import RuleName
 from dvbcore.model.plan import Plan
 from dvbcore.model.uncertainty import Uncertainty
 
-_RULES = {rule.name: rule for rule in (PaperRule,)}
+RULES: dict[str, type[PaperRule | BroadcastRule]] = {
+    rule.name: rule for rule in (PaperRule, BroadcastRule)
+}
 
 
 def rule_for(
     instance: Instance, name: str = "paper", uncertainty: Uncertainty | None = None
 ) -> Rule:
-    """A rule by its name. The bands are the instance's, unless others are given."""
-    return _RULES[name](instance, uncertainty)
+    """A rule by its name. The paper's takes the instance's bands, unless others are given."""
+    if name not in RULES:
+        raise InputError(f"rule: {name!r} is not known. Choose {' or '.join(RULES)}.")
+    return RULES[name](instance, uncertainty)
+
+
+def rules_of(instance: Instance) -> tuple[RuleName, ...]:
+    """The rules that can judge this network."""
+    return ("paper",) if instance.scenario.reception is None else ("paper", "broadcast")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -31,14 +43,15 @@ class Coverage:
     plan: Plan
     uncertainty: Uncertainty
     covered: Bools
-    rule_name: str = "paper"
+    rule_name: RuleName = "paper"
 
     @cached_property
     def rule(self) -> Rule:
         return rule_for(self.instance, self.rule_name, self.uncertainty)
 
     def __repr__(self) -> str:
-        return f"Coverage({self.percent:.2f} %, {self.people:,.0f} people)"
+        rule = "" if self.rule_name == "paper" else f", {self.rule_name} rule"
+        return f"Coverage({self.percent:.2f} %, {self.people:,.0f} people{rule})"
 
     @property
     def people(self) -> float:
@@ -50,7 +63,8 @@ class Coverage:
 
     @property
     def server(self) -> Ints:
-        """The index of the station, always one that is on, that opens the best window; or -1."""
+        """The index of a station that is on, or -1. Under the paper's rule it opens the best
+        window; under the broadcast rule it is the strongest useful signal."""
         return self._details.server
 
     @property
@@ -59,12 +73,13 @@ class Coverage:
 
     @property
     def worst_sir_db(self) -> Floats:
-        """The least SIR that the bands allow, at the window where that is greatest."""
+        """Under the paper's rule, the least SIR that the bands allow, at the window where that is
+        greatest. Under the broadcast rule, the C/(N+I) that the required locations reach."""
         return self._details.worst_sir_db
 
     @property
     def margin_db(self) -> Floats:
-        """Worst-case SIR over the threshold; minus infinity where no signal arrives."""
+        """`worst_sir_db` over the threshold; minus infinity where no signal arrives."""
         return self.worst_sir_db - self.instance.scenario.system.threshold_db
 
     @property
@@ -72,19 +87,45 @@ class Coverage:
         """A `Reason`. Too weak means that it would fail even with no interference."""
         return self._details.reason
 
+    @property
+    def probability(self) -> Floats | None:
+        """The share of each cell's locations that are served; None under the paper's rule."""
+        return self._details.probability
+
+    @property
+    def expected_percent(self) -> float | None:
+        """Each cell's people times its probability; None under the paper's rule."""
+        if self.probability is None:
+            return None
+        return float(100 * np.average(self.probability, weights=self.instance.population))
+
+    @property
+    def interferer(self) -> Ints | None:
+        """The index of the worst interferer, or -1; None under the paper's rule."""
+        return self._details.interferer
+
+    @property
+    def people_by_reason(self) -> dict[Reason, float]:
+        people = np.bincount(self.reason, self.instance.population, len(Reason))
+        return {reason: float(people[reason]) for reason in self.rule.reasons}
+
     def table(self) -> pd.DataFrame:
         """A row for each testpoint."""
-        return self.instance.testpoints[["id", "name", "lat", "lon", "population"]].assign(
+        ids = np.array([*self.instance.station_ids, ""])
+        table = self.instance.testpoints[["id", "name", "lat", "lon", "population"]].assign(
             covered=self.covered,
             reason=np.array(list(REASON_WORDS.values()))[self.reason],
-            server=np.array([*self.instance.station_ids, ""])[self.server],
+            server=ids[self.server],
             nominal_sir_db=self.nominal_sir_db,
             worst_sir_db=self.worst_sir_db,
             margin_db=self.margin_db,
         )
+        if self.probability is None or self.interferer is None:
+            return table
+        return table.assign(probability=self.probability, interferer=ids[self.interferer])
 
     def signals(self, testpoint: int) -> pd.DataFrame:
-        """The signals at one testpoint (an index) by arrival. `lag_us` is from the server's."""
+        """The signals at one testpoint (an index) by arrival. `lag_us` is from the window's start."""
         return self.rule.signals(self.plan, testpoint, int(self.server[testpoint]))
 
     @cached_property
@@ -93,13 +134,18 @@ class Coverage:
 
 
 def evaluate(
-    instance: Instance, plan: Plan | None = None, *, uncertainty: Uncertainty | None = None
+    instance: Instance,
+    plan: Plan | None = None,
+    *,
+    uncertainty: Uncertainty | None = None,
+    rule: RuleName = "paper",
 ) -> Coverage:
-    """The exact coverage of a plan (by default, full power) under bands (by default, its own).
+    """The exact coverage of a plan (by default, full power) under a rule.
 
-    `uncertainty=Uncertainty()` gives the nominal coverage.
+    The paper's rule takes the instance's bands unless others are given, and
+    `uncertainty=Uncertainty()` gives its nominal coverage. The broadcast rule has no bands.
     """
-    return judge(rule_for(instance, "paper", uncertainty), plan)
+    return judge(rule_for(instance, rule, uncertainty), plan)
 
 
 def judge(rule: Rule, plan: Plan | None = None) -> Coverage:

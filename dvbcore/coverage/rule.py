@@ -5,11 +5,13 @@ from collections.abc import Callable
 from enum import IntEnum
 from typing import ClassVar, NamedTuple, Protocol
 
+import numpy as np
 import pandas as pd
 
 from dvbcore.arrays import Bools, Floats, Ints
 from dvbcore.coverage.draws import DrawSettings
 from dvbcore.model.instance import Instance
+from dvbcore.model.options import RuleName
 from dvbcore.model.plan import Plan
 from dvbcore.model.uncertainty import Uncertainty
 
@@ -19,6 +21,8 @@ class Reason(IntEnum):
     WORST_CASE_ONLY = 1
     SELF_INTERFERENCE = 2
     TOO_WEAK = 3
+    OTHER_NETWORK = 4
+    AERIAL_AIM = 5
 
 
 REASON_WORDS = {
@@ -26,6 +30,8 @@ REASON_WORDS = {
     Reason.WORST_CASE_ONLY: "lost only in the worst case",
     Reason.SELF_INTERFERENCE: "self-interference",
     Reason.TOO_WEAK: "too weak",
+    Reason.OTHER_NETWORK: "interference from another network",
+    Reason.AERIAL_AIM: "covered if the aerial is turned",
 }
 
 
@@ -36,6 +42,8 @@ class Details(NamedTuple):
     reason: Ints
     nominal_sir_db: Floats
     worst_sir_db: Floats
+    probability: Floats | None = None
+    interferer: Ints | None = None
 
 
 class PlanRange(NamedTuple):
@@ -65,24 +73,40 @@ class Trial(Protocol):
     def keep_if_harmless(self, station: int, erp_kw: float, delay_us: float) -> bool:
         """Lower a station or change its delay, unless the weight covered would fall."""
 
-    def covered_without(self, station: int) -> Bools:
-        """Who is covered while one station is off."""
+    def covered_if(self, station: int, erp_kw: float, delay_us: float) -> Bools:
+        """Who would be covered with one station set so. The plan stays as it is."""
 
 
 class Rule(ABC):
     """A coverage rule, for one network. Plans given to it are aligned with that network."""
 
-    name: ClassVar[str]
+    name: ClassVar[RuleName]
     title: ClassVar[str]
     reasons: ClassVar[tuple[Reason, ...]]
+    # Whether the people in reach are close enough to a real plan's to be shown as a bound.
+    gives_bound: ClassVar[bool]
 
     instance: Instance
     uncertainty: Uncertainty
 
     @property
     @abstractmethod
-    def key(self) -> str:
-        """Equal for two rules only if they judge every plan alike."""
+    def fingerprint(self) -> str:
+        """Identifies all of the network that this rule reads, but for the bands."""
+
+    @property
+    def key(self) -> tuple[str, str, Uncertainty]:
+        """For caches: equal for two rules only if they judge every plan alike."""
+        return self.name, self.fingerprint, self.uncertainty
+
+    @property
+    def foreign(self) -> Bools:
+        """The stations that belong to another operator, and that no plan may change."""
+        return np.zeros(len(self.instance.stations), np.bool_)
+
+    def notes(self) -> list[str]:
+        """What the network states and this rule leaves out, or lacks and this rule assumes."""
+        return []
 
     @abstractmethod
     def assumptions(self) -> str:
@@ -97,7 +121,11 @@ class Rule(ABC):
 
     @abstractmethod
     def signals(self, plan: Plan, testpoint: int, server: int) -> pd.DataFrame:
-        """A row for each station that is heard at a testpoint, by arrival."""
+        """A row for each station that is heard at a testpoint, by arrival.
+
+        Columns: id, name, erp_kw, arrival_us, lag_us (from the window's start), field_dbuvm,
+        useful, useful_share and interference_dbuvm.
+        """
 
     @abstractmethod
     def reachable(self, plans: PlanRange) -> Bools:

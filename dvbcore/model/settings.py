@@ -1,9 +1,15 @@
 """The base of every small frozen group of settings."""
 
 from collections.abc import Mapping
-from typing import Any, Self
+from typing import Any, ClassVar, Self
 
-from pydantic import BaseModel, ConfigDict, ValidationError
+from pydantic import (
+    BaseModel,
+    ConfigDict,
+    SerializerFunctionWrapHandler,
+    ValidationError,
+    model_serializer,
+)
 
 from dvbcore.errors import InputError
 
@@ -43,3 +49,20 @@ def _problem(error: Mapping[str, Any]) -> str:
             return f"{key} is {error['input']!r:.60}, but should be a table of settings."
     demand = error["msg"].removeprefix("Input ").split(", unable")[0]
     return f"{key} is {error['input']!r:.60}, but {demand}."
+
+
+class GrownSettings(Settings):
+    """Settings that stored studies are identified by. The `later_keys` are written only when set,
+    so that a request which does not use them is stored just as it was before they existed."""
+
+    later_keys: ClassVar[tuple[str, ...]] = ()
+
+    @model_serializer(mode="wrap")
+    def _without_unused_later_keys(self, write: SerializerFunctionWrapHandler) -> dict[str, Any]:
+        values = write(self)
+        for key in self.later_keys:
+            if getattr(self, key) == type(self).model_fields[key].get_default(
+                call_default_factory=True
+            ):
+                values.pop(key, None)
+        return values

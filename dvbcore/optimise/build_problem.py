@@ -6,49 +6,113 @@ import numpy as np
 
 from dvbcore import capacity
 from dvbcore.arrays import Floats, Ints
-from dvbcore.coverage import rule_for
+from dvbcore.coverage import Rule, rule_for
 from dvbcore.errors import InputError, some_of
 from dvbcore.model.instance import Instance
 from dvbcore.model.options import DelayRange, Limits, SolveOptions
-from dvbcore.model.plan import Plan
+from dvbcore.model.plan import SAME_POWER, Plan
 from dvbcore.model.uncertainty import Uncertainty
+from dvbcore.optimise.floors import floors_of
 from dvbcore.optimise.problem import Problem
 
 _MOST_TESTPOINTS_NAMED = 12
 
 
 def build_problem(instance: Instance, options: SolveOptions, start: Plan | None = None) -> Problem:
-    """The problem that `options` ask for, with the delays of `start` if there is one."""
+    """The problem that `options` ask for, from `start` or else from full power."""
     limits = options.limits
     if conflicts := list(_conflicts(instance, limits)):
         raise InputError(*conflicts).within("limits")
-    grid = instance.scenario.power
+    rule = rule_for(instance, options.rule, Uncertainty() if options.nominal else None)
+    start = _with_foreign_as_given(rule, (start or Plan.full_power(instance)).aligned(instance))
+    protects = limits.keep_served or limits.most_people_lost is not None
+    served = rule.covered(start) if protects else np.zeros(len(instance.testpoints), np.bool_)
+    named = instance.testpoints["id"].isin(limits.must_cover).to_numpy()
+    free_delays = options.delays if options.frees_delays else None
+    problem = Problem(
+        rule,
+        start,
+        *_levels(rule, options, start),
+        cap_kw=np.inf if limits.max_total_erp_kw is None else limits.max_total_erp_kw,
+        must_cover=named | (served & limits.keep_served),
+        delay_choices=None if free_delays is None else _delay_choices(instance, free_delays),
+        continuous=options.method == "exact" and options.exact.power == "continuous",
+        most_patterns=options.patterns,
+        most_changes=limits.most_changes,
+        floors=tuple(floors_of(instance, limits, served)),
+    )
+    _check_cap(problem)
+    _check_counts(problem)
+    _check_must_cover(problem, limits)
+    return problem
+
+
+def _with_foreign_as_given(rule: Rule, start: Plan) -> Plan:
+    """A plan for another rule may have changed stations that are not ours."""
+    if not (foreign := rule.foreign).any():
+        return start
+    given, theirs = Plan.full_power(rule.instance), set(np.array(start.station_ids)[foreign])
+    return Plan(
+        start.station_ids,
+        np.where(foreign, given.erp_kw, start.erp_kw),
+        np.where(foreign, given.delay_us, start.delay_us),
+        {name: db for name, db in start.attenuation_db.items() if name not in theirs},
+    )
+
+
+def _levels(rule: Rule, options: SolveOptions, start: Plan) -> tuple[Floats, Ints, Ints]:
+    """Each station's powers, and its lowest and highest level."""
+    instance, limits, grid = rule.instance, options.limits, rule.instance.scenario.power
     if options.step_db is not None:
         grid = grid.replace(step_db=options.step_db)
     power_kw = instance.max_erp_kw[:, None] * grid.fractions()
-    top = power_kw.shape[1] - 1
+    top = np.full(len(power_kw), power_kw.shape[1] - 1)
+    if limits.count_from_a_plan:
+        power_kw, top = _with_start_powers(power_kw, top, start.erp_kw)
     ids = np.array(instance.station_ids)
-    lowest = np.isin(ids, limits.keep_on).astype(np.int64)
     highest = np.where(np.isin(ids, limits.keep_off) | (instance.max_erp_kw == 0), 0, top)
+    lowest = np.where(rule.foreign, highest, np.isin(ids, limits.keep_on))
     for station_id, erp_kw in limits.locked_kw.items():
         s = instance.station_ids.index(station_id)
         power_kw[s, 1:] = erp_kw
-        lowest[s] = highest[s] = top if erp_kw > 0 else 0
-    free_delays = options.delays if options.frees_delays else None
-    problem = Problem(
-        rule_for(instance, uncertainty=Uncertainty() if options.nominal else None),
-        (start or Plan.full_power(instance)).aligned(instance),
-        power_kw,
-        lowest,
-        highest,
-        cap_kw=np.inf if limits.max_total_erp_kw is None else limits.max_total_erp_kw,
-        must_cover=instance.testpoints["id"].isin(limits.must_cover).to_numpy(),
-        delay_choices=None if free_delays is None else _delay_choices(instance, free_delays),
-        continuous=options.method == "exact" and options.exact.power == "continuous",
-    )
-    _check_cap(problem)
-    _check_must_cover(problem, limits)
-    return problem
+        lowest[s] = highest[s] = top[s] if erp_kw > 0 else 0
+    return power_kw, lowest, highest
+
+
+def _with_start_powers(power_kw: Floats, top: Ints, start_kw: Floats) -> tuple[Floats, Ints]:
+    """A station that is not to change keeps its power exactly, on the grid or not."""
+    same = np.isclose(power_kw, start_kw[:, None], rtol=SAME_POWER, atol=0)
+    power_kw = np.where(same, start_kw[:, None], power_kw)
+    between = ~same.any(axis=1) & (start_kw < power_kw[:, -1])
+    if not between.any():
+        return power_kw, top
+    extra = np.where(between, start_kw, power_kw[:, -1])
+    return np.sort(np.column_stack([power_kw, extra]), axis=1), top + between
+
+
+def _check_counts(problem: Problem) -> None:
+    instance, shaped = problem.instance, list(problem.start.attenuation_db)
+    if 0 < problem.most_patterns < len(shaped):
+        raise InputError(
+            f"patterns: at most {problem.most_patterns} stations may have one, but {len(shaped)} "
+            f"have one in the start plan ({some_of(instance.station_labels(shaped))}). Allow more, "
+            "or start from another plan."
+        )
+    if problem.most_changes is None:
+        return
+    forced = problem.first_plan.changed_from(problem.start)
+    if forced.sum() > problem.most_changes:
+        labels = instance.station_labels(np.array(instance.station_ids)[forced].tolist())
+        raise InputError(
+            f"limits: at most {problem.most_changes} stations may change, but the other limits or "
+            f"their maximum ERP change {some_of(labels)}. Allow more changes, or ease those limits."
+        )
+    if not problem.fits_cap(problem.first_plan.erp_kw):
+        raise InputError(
+            f"limits: total ERP is capped at {problem.cap_kw:g} kW, but {problem.most_changes} "
+            f"changes bring it no lower than {problem.first_plan.total_erp_kw:g} kW. Raise the cap, "
+            "or allow more changes."
+        )
 
 
 def _delay_choices(instance: Instance, delays: DelayRange) -> Floats:
@@ -120,6 +184,14 @@ def must_cover_error(
     else:
         noun, covered, dropped = "testpoints", "them all", "one"
     others = describe_station_limits(limits, instance)
+    if limits.keep_served and not {instance.testpoint_ids[t] for t in testpoints} <= {
+        *limits.must_cover
+    }:
+        return InputError(
+            f"limits: nobody may lose service, but no plan keeps {noun} "
+            f"{some_of(labels, _MOST_TESTPOINTS_NAMED)} covered with {others or 'the other limits'}. "
+            "Ease those limits, or cap the people who may lose service instead."
+        )
     return InputError(
         f"limits: {noun} {some_of(labels, _MOST_TESTPOINTS_NAMED)} must be covered, but no plan "
         f"covers {covered}"

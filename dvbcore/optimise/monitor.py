@@ -56,7 +56,9 @@ class Monitor:
         self._notes: list[str] = []
         self._trace: list[TracePoint] = []
         self._stop: Status | None = None
-        self.bound_people = float(problem.instance.population[problem.reachable].sum())
+        population = problem.instance.population
+        in_reach = population[problem.reachable] if problem.rule.gives_bound else population
+        self.bound_people = self._reach_people = float(in_reach.sum())
         self.best = self._judge(first)
         self._record()
 
@@ -83,18 +85,24 @@ class Monitor:
         return tuple(self.problem.instance.testpoint_ids[t] for t in missed)
 
     @property
-    def proved(self) -> bool:
+    def keeps_limits(self) -> bool:
+        return self.meets_must_cover and not self.problem.missed_floors(self.best.covered)
+
+    @property
+    def at_bound(self) -> bool:
         slack = _PROOF_TOLERANCE * self.problem.instance.total_population
-        return self.meets_must_cover and self.people >= self.bound_people - slack
+        return self.people >= self.bound_people - slack and self.keeps_limits
+
+    @property
+    def proved(self) -> bool:
+        return self.problem.rule.gives_bound and self.at_bound
 
     def offer(self, plan: Plan) -> float:
         """Judge a plan exactly and keep it if it is the best, or as good with less ERP.
 
-        Returns its objective, or minus infinity if it breaks a limit on powers.
+        Returns its objective, or minus infinity if it breaks a limit on its stations.
         """
-        problem, erp_kw = self.problem, plan.erp_kw
-        least, most = problem.erp_kw(problem.lowest), problem.erp_kw(problem.highest)
-        if not problem.fits_cap(erp_kw) or ((erp_kw < least) | (erp_kw > most)).any():
+        if not self.problem.allows(plan):
             return -np.inf
         judged = self._judge(plan)
         with self._lock:
@@ -136,7 +144,7 @@ class Monitor:
 
     def should_stop(self) -> bool:
         """Whether the run is interrupted, proved, or through its iterations."""
-        return self.interrupted() or self.proved or self._iterations_done()
+        return self.interrupted() or self.at_bound or self._iterations_done()
 
     def ending(self) -> Status:
         """Why the run ended. A method that stops just short of its time limit has reached it."""
@@ -159,10 +167,12 @@ class Monitor:
             iterations=self.iterations,
             options=self.options,
             uncertainty=self.problem.rule.uncertainty,
-            fingerprint=self.problem.instance.fingerprint,
+            fingerprint=self.problem.rule.fingerprint,
             trace=(*self._trace, now),
             notes=tuple(self._notes),
             unmet=self.unmet,
+            unmet_limits=tuple(x.name for x in self.problem.missed_floors(self.best.covered)),
+            reach_percent=100 * self._reach_people / self.problem.instance.total_population,
         )
 
     def _iterations_done(self) -> bool:
@@ -172,9 +182,12 @@ class Monitor:
         covered = self.problem.rule.covered(plan)
         return Incumbent(plan, covered, self.problem.objective(covered))
 
-    def _rank(self, judged: Incumbent) -> tuple[float, int, float]:
-        moved = np.count_nonzero(judged.plan.delay_us != self.problem.delay_us)
-        return judged.objective, -int(moved), -judged.plan.total_erp_kw
+    def _rank(self, judged: Incumbent) -> tuple[float, ...]:
+        """Among plans that cover alike: fewer changes, patterns and new delays, then less ERP."""
+        problem, plan = self.problem, judged.plan
+        changes = 0 if problem.most_changes is None else problem.changes(plan)
+        moved = int(np.count_nonzero(plan.delay_us != problem.delay_us))
+        return judged.objective, -changes, -len(plan.attenuation_db), -moved, -plan.total_erp_kw
 
     def _point(self) -> TracePoint:
         total = self.problem.instance.total_population
@@ -184,7 +197,7 @@ class Monitor:
     def _record(self) -> None:
         slack = _PROOF_TOLERANCE * self.problem.instance.total_population
         # A plan that breaks a limit is outside the problem, and may cover more than its bound.
-        if self.meets_must_cover and self.bound_people < self.people - slack:
+        if self.bound_people < self.people - slack and self.keeps_limits:
             raise InvalidBoundError(
                 f"A plan covers {self.people:,.1f} people; the bound is {self.bound_people:,.1f}."
             )

@@ -9,9 +9,13 @@ from dvbcore.arrays import Bools, Floats, Ints
 from dvbcore.coverage.rule import PlanRange, Rule
 from dvbcore.model.instance import Instance
 from dvbcore.model.plan import Plan
+from dvbcore.optimise.floors import Floor
+from dvbcore.optimise.patterns import DEEPEST_DB, SECTORS, is_buildable
 
 # Sums of the same powers in another order may differ by this much.
 _CAP_TOLERANCE = 1e-9
+# Where a region falls short, each person missed there counts this much more than others.
+SHORTFALL_WEIGHT = 2.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,7 +24,8 @@ class Problem:
 
     Level 0 is off. The operator's locks are already in these arrays; `cap_kw` (infinite if there
     is none) and `must_cover` are left to the method. The delays are those of `start`, unless
-    `delay_choices` lists what `fast` may choose from.
+    `delay_choices` lists what `fast` may choose from, and so are the patterns, unless
+    `most_patterns` allows some. `most_changes` counts from `start`.
     """
 
     rule: Rule
@@ -32,6 +37,9 @@ class Problem:
     must_cover: Bools
     delay_choices: Floats | None = None
     continuous: bool = False  # powers between the levels are allowed too
+    most_patterns: int = 0
+    most_changes: int | None = None
+    floors: tuple[Floor, ...] = ()
 
     @property
     def instance(self) -> Instance:
@@ -44,7 +52,43 @@ class Problem:
     @cached_property
     def weight(self) -> Floats:
         """Population, except that a testpoint that must be covered outweighs everyone else."""
-        return self.instance.population + self.must_cover * 2 * self.instance.total_population
+        return self.instance.population + self.must_cover * self._outweighing
+
+    @cached_property
+    def _outweighing(self) -> float:
+        """More than all the people, and all that the regions can fall short by."""
+        regions = sum(floor.is_region for floor in self.floors)
+        return 2 * self.instance.total_population * (1 + (regions and regions + SHORTFALL_WEIGHT))
+
+    @cached_property
+    def foreign(self) -> Bools:
+        return self.rule.foreign
+
+    @cached_property
+    def shapeable(self) -> Bools:
+        """The stations whose pattern may be chosen. One whose power is locked keeps its own."""
+        ids, patterns = self.start.station_ids, self.start.attenuation_db
+        as_given = [name in patterns and not is_buildable(patterns[name]) for name in ids]
+        return ~np.array(as_given) & (self.lowest < self.highest) & (self.most_patterns > 0)
+
+    @cached_property
+    def unshaped(self) -> Plan:
+        """The start plan, with only the patterns that cannot be changed."""
+        free = set(np.array(self.start.station_ids)[self.shapeable])
+        kept = {name: db for name, db in self.start.attenuation_db.items() if name not in free}
+        return self.start.replace(attenuation_db=kept)
+
+    def patterns_in(self, plan: Plan) -> Ints:
+        """A plan's patterns on the shapeable stations: stations × sectors, 0 for none."""
+        patterns = np.zeros((len(plan.erp_kw), SECTORS), np.int64)
+        for s in np.flatnonzero(self.shapeable):
+            if is_buildable(pattern := plan.attenuation_db.get(plan.station_ids[s], ())):
+                patterns[s] = pattern
+        return patterns
+
+    @cached_property
+    def start_levels(self) -> Ints:
+        return self.nearest_levels(self.start.erp_kw)
 
     @cached_property
     def reachable(self) -> Bools:
@@ -53,7 +97,8 @@ class Problem:
         if self.continuous:
             most = np.clip(self._room_kw(self.lowest), least, self.erp_kw(self.highest))
         free_delays = self.delay_choices is not None
-        return self.rule.reachable(PlanRange(self.start, least, most, free_delays))
+        least = np.where(self.shapeable, least * 10 ** (-DEEPEST_DB / 10), least)
+        return self.rule.reachable(PlanRange(self.unshaped, least, most, free_delays))
 
     @cached_property
     def affordable(self) -> Ints:
@@ -77,16 +122,46 @@ class Problem:
     def erp_kw(self, levels: Ints) -> Floats:
         return self.power_kw[np.arange(len(levels)), levels]
 
-    def plan(self, erp_kw: Floats, delay_us: Floats | None = None) -> Plan:
-        delay_us = self.delay_us if delay_us is None else delay_us
-        return Plan(self.instance.station_ids, erp_kw, delay_us)
+    def plan(
+        self, erp_kw: Floats, delay_us: Floats | None = None, patterns: Ints | None = None
+    ) -> Plan:
+        """What is not given is as in the start plan."""
+        ids, attenuation_db = self.instance.station_ids, self.start.attenuation_db
+        if patterns is not None:
+            chosen = {ids[s]: patterns[s].tolist() for s in np.flatnonzero(patterns.any(axis=1))}
+            attenuation_db = {**self.unshaped.attenuation_db, **chosen}
+        return Plan(ids, erp_kw, self.delay_us if delay_us is None else delay_us, attenuation_db)
 
     def plan_at(self, levels: Ints) -> Plan:
         return self.plan(self.erp_kw(levels))
 
     def objective(self, covered: Bools) -> float:
-        """What is maximised: the weight of the covered testpoints."""
-        return float(self.weight[covered].sum())
+        """What is maximised: the weight covered, less a penalty for each floor that is missed.
+
+        Places that must be covered and the cap on losses come first, then regions, then people.
+        """
+        objective, everyone = float(self.weight[covered].sum()), self.instance.total_population
+        for floor in self.floors:
+            if short := floor.shortfall(self.instance, covered):
+                step = 2 * everyone if floor.is_region else self._outweighing
+                slope = SHORTFALL_WEIGHT if floor.is_region else self._outweighing
+                objective -= step + slope * short
+        return objective
+
+    def missed_floors(self, covered: Bools) -> list[Floor]:
+        return [floor for floor in self.floors if floor.shortfall(self.instance, covered)]
+
+    def allows(self, plan: Plan) -> bool:
+        """Whether a plan keeps the limits on its stations, whoever it covers."""
+        least, most, erp_kw = self.erp_kw(self.lowest), self.erp_kw(self.highest), plan.erp_kw
+        if not self.fits_cap(erp_kw) or ((erp_kw < least) | (erp_kw > most)).any():
+            return False
+        if self.most_patterns and len(plan.attenuation_db) > self.most_patterns:
+            return False
+        return self.most_changes is None or self.changes(plan) <= self.most_changes
+
+    def changes(self, plan: Plan) -> int:
+        return int(plan.changed_from(self.start).sum())
 
     def nearest_levels(self, erp_kw: Floats) -> Ints:
         """The allowed levels nearest in dB. A quarter of the lowest power or less is off."""
@@ -99,9 +174,22 @@ class Problem:
     def fits_cap(self, erp_kw: Floats) -> bool:
         return bool(erp_kw.sum() <= self.cap_kw * (1 + _CAP_TOLERANCE))
 
-    def within_cap(self, levels: Ints) -> Ints:
-        """These levels, with the most powerful stations stepped down until the cap is kept."""
+    def within_cap(self, levels: Ints, movable: Bools | None = None) -> Ints:
+        """These levels, with the most powerful of the `movable` stations (by default, all) stepped
+        down until the cap is kept, or they can go no lower."""
         levels = np.clip(levels, self.lowest, self.highest)
-        while not self.fits_cap(erp_kw := self.erp_kw(levels)):
-            levels[np.argmax(np.where(levels > self.lowest, erp_kw, -1.0))] -= 1
+        lowest = self.lowest if movable is None else np.where(movable, self.lowest, levels)
+        while not self.fits_cap(erp_kw := self.erp_kw(levels)) and (levels > lowest).any():
+            levels[np.argmax(np.where(levels > lowest, erp_kw, -1.0))] -= 1
         return levels
+
+    @cached_property
+    def first_plan(self) -> Plan:
+        """The start plan, changed no more than the limits on powers need."""
+        levels, movable = self.start_levels, None
+        if self.most_changes is not None:
+            forced = self.plan_at(levels).changed_from(self.start)
+            saving = np.where(forced, np.inf, self.erp_kw(levels) - self.erp_kw(self.lowest))
+            movable = np.zeros(len(levels), np.bool_)
+            movable[np.argsort(-saving, kind="stable")[: self.most_changes]] = True
+        return self.plan_at(self.within_cap(levels, movable))

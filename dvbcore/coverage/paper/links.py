@@ -4,19 +4,18 @@ import threading
 from typing import NamedTuple
 
 import numpy as np
-from cachetools import LRUCache, cached
+from cachetools import cached
 
 from dvbcore.arrays import Floats, Ints, offsets
 from dvbcore.compiled import kernel
+from dvbcore.coverage.cache import link_cache
+from dvbcore.coverage.patterns import pattern_gains
 from dvbcore.model.geometry import travel_us
 from dvbcore.model.instance import Instance
 from dvbcore.model.plan import Plan
 
 _GUARD_SLACK_US = 1e-9
 _BLOCK_LINKS = 2**19
-# The cache holds this many small networks or this many bytes, and at least two of any size.
-_CACHE_ENTRIES = 16
-_CACHE_BYTES = 200_000_000
 
 
 class Links(NamedTuple):
@@ -34,10 +33,13 @@ class Links(NamedTuple):
     last: Ints
 
 
-def gains(instance: Instance, rows: slice | Ints = slice(None)) -> Floats:
-    """Signal over noise at 1 kW, testpoints × stations, with 0 for no signal."""
+def gains(instance: Instance, plan: Plan, rows: slice) -> Floats:
+    """Signal over noise at 1 kW with the plan's patterns: testpoints × stations, 0 for none."""
     gain = 10 ** ((instance.field_dbuvm[rows] - instance.noise_dbuvm[rows, None]) / 10)
     gain[np.isnan(gain)] = 0.0
+    if plan.attenuation_db:
+        shaped, pattern_gain = pattern_gains(instance, plan, rows)
+        gain[:, shaped] *= pattern_gain.T
     return gain
 
 
@@ -58,12 +60,12 @@ def blocks_of(instance: Instance) -> list[slice]:
     return [slice(row, row + size) for row in range(0, len(instance.testpoints), size)]
 
 
-def _build_links(instance: Instance, delay_us: Floats) -> Links:
+def _build_links(instance: Instance, plan: Plan) -> Links:
     guard_us = longest_useful_lag(instance)
     parts = []
     for rows in blocks_of(instance):
-        gain = gains(instance, rows)
-        arrival: Floats = travel_times(instance, rows) + delay_us
+        gain = gains(instance, plan, rows)
+        arrival: Floats = travel_times(instance, rows) + plan.delay_us
         arrival[gain == 0] = np.inf
         order = np.argsort(arrival, axis=1)
         gain, arrival = np.take_along_axis(gain, order, 1), np.take_along_axis(arrival, order, 1)
@@ -99,14 +101,12 @@ def _window_ends(arrival: Floats, guard_us: float, last: Ints) -> None:
 
 
 def _cache_key(instance: Instance, plan: Plan) -> tuple[object, ...]:
-    return instance.signal_fingerprint, instance.scenario.system.guard_us, plan.delay_us.tobytes()
+    patterns = plan.attenuation_db and tuple(map(plan.attenuation_db.get, plan.station_ids))
+    guard_us = instance.scenario.system.guard_us
+    return instance.signal_fingerprint, guard_us, plan.delay_us.tobytes(), patterns or ()
 
 
-def _cache_share(links: Links) -> float:
-    return float(np.clip(links.gain.nbytes / _CACHE_BYTES, 1 / _CACHE_ENTRIES, 1 / 2))
-
-
-@cached(LRUCache(1, _cache_share), _cache_key, threading.Lock())
+@cached(link_cache(lambda links: links.gain.nbytes), _cache_key, threading.Lock())
 def links_of(instance: Instance, plan: Plan) -> Links:
     """Recent answers are remembered, because a change of power or bands needs no new links."""
-    return _build_links(instance, plan.delay_us)
+    return _build_links(instance, plan)

@@ -14,6 +14,7 @@ from dvbcore.coverage.paper.draws import Simulation, band_table, judge_draws
 from dvbcore.coverage.paper.links import gains, links_of, longest_useful_lag, travel_times
 from dvbcore.coverage.paper.trial import PaperTrial
 from dvbcore.coverage.rule import Details, PlanRange, Reason, Rule, Trial
+from dvbcore.model.columns import text_column
 from dvbcore.model.instance import Instance
 from dvbcore.model.plan import Plan
 from dvbcore.model.uncertainty import Uncertainty
@@ -22,6 +23,7 @@ from dvbcore.model.uncertainty import Uncertainty
 class PaperRule(Rule):
     name = "paper"
     title = "the paper's rule"
+    gives_bound = True
     reasons = (Reason.COVERED, Reason.WORST_CASE_ONLY, Reason.SELF_INTERFERENCE, Reason.TOO_WEAK)
 
     def __init__(self, instance: Instance, uncertainty: Uncertainty | None = None) -> None:
@@ -34,11 +36,25 @@ class PaperRule(Rule):
         return profile_of(self.uncertainty, len(self.instance.stations))
 
     @property
-    def key(self) -> str:
-        return f"{self.name} {self.instance.fingerprint} {self.uncertainty.model_dump_json()}"
+    def fingerprint(self) -> str:
+        return self.instance.fingerprint
 
     def assumptions(self) -> str:
-        return self.uncertainty.describe()
+        return " ".join([self.uncertainty.describe(), *self.notes()])
+
+    def notes(self) -> list[str]:
+        stations = self.instance.stations
+        varied = [
+            column
+            for column in ("channel", "sfn", "polarisation")
+            if text_column(stations, column).nunique() > 1
+        ]
+        if not varied:
+            return []
+        return [
+            f"The paper's rule ignores {' and '.join(varied)}: it takes all stations as one SFN on "
+            "one frequency. The broadcast rule uses them."
+        ]
 
     def covered(self, plan: Plan) -> Bools:
         covered = np.empty(len(self.instance.testpoints), np.bool_)
@@ -64,15 +80,19 @@ class PaperRule(Rule):
 
     def signals(self, plan: Plan, testpoint: int, server: int) -> pd.DataFrame:
         instance, rows = self.instance, slice(testpoint, testpoint + 1)
-        snr = gains(instance, rows)[0] * plan.erp_kw
+        snr = gains(instance, plan, rows)[0] * plan.erp_kw
         arrival = travel_times(instance, rows)[0] + plan.delay_us
         lag = arrival - arrival[server]
+        useful = (lag >= 0) & (lag <= longest_useful_lag(instance))
+        field_dbuvm = decibels(snr) + instance.noise_dbuvm[testpoint]
         signals = instance.stations[["id", "name"]].assign(
             erp_kw=plan.erp_kw,
             arrival_us=arrival,
             lag_us=lag,
-            field_dbuvm=decibels(snr) + instance.noise_dbuvm[testpoint],
-            useful=(lag >= 0) & (lag <= longest_useful_lag(instance)),
+            field_dbuvm=field_dbuvm,
+            useful=useful,
+            useful_share=useful.astype(float),
+            interference_dbuvm=np.where(useful, -np.inf, field_dbuvm),
         )
         return signals[snr > 0].sort_values("arrival_us", kind="stable", ignore_index=True)
 

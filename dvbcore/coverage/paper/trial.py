@@ -79,9 +79,9 @@ class PaperTrial:
     def keep_if_harmless(self, station: int, erp_kw: float, delay_us: float) -> bool:
         return _keep_if_harmless(self._margins, station, self._gain_of(station), erp_kw, delay_us)
 
-    def covered_without(self, station: int) -> Bools:
-        covered = np.empty(len(self._margins.margin), np.bool_)
-        _cover_without(self._margins, station, self._gain_of(station), covered)
+    def covered_if(self, station: int, erp_kw: float, delay_us: float) -> Bools:
+        covered, gain = np.empty(len(self._margins.margin), np.bool_), self._gain_of(station)
+        _cover_if(self._margins, station, gain, float(erp_kw), float(delay_us), covered)
         return covered
 
 
@@ -134,14 +134,7 @@ def _keep_if_harmless(
 ) -> bool:
     """Lower station s to `erp_kw`, or move it to `delay_us`, unless covered weight would fall."""
     old_kw, old_us = margins.erp_kw[s], margins.delay_us[s]
-    most_useful, most_harm = (
-        margins.profile.useful[-1],
-        margins.delta * margins.profile.interfering[0],
-    )
-    if delay_us == old_us:
-        fall, rise = most_useful * (old_kw - erp_kw), most_harm * (old_kw - erp_kw)
-    else:
-        fall = rise = (most_useful + most_harm) * old_kw
+    fall, rise = _most_change(margins, s, erp_kw, delay_us)
     hope = 0.0
     for t in range(len(gain)):
         if -gain[t] * rise <= margins.margin[t] < 0:
@@ -168,13 +161,28 @@ def _keep_if_harmless(
 
 
 @inner_kernel
-def _cover_without(margins: Margins, s: int, gain: Floats, covered: Bools) -> None:
-    """Fill `covered` as it would be with station s off."""
-    old_kw, margins.erp_kw[s] = margins.erp_kw[s], 0.0
-    fall, rise = margins.profile.useful[-1], margins.delta * margins.profile.interfering[0]
+def _cover_if(
+    margins: Margins, s: int, gain: Floats, erp_kw: float, delay_us: float, covered: Bools
+) -> None:
+    old_kw, old_us = margins.erp_kw[s], margins.delay_us[s]
+    fall, rise = _most_change(margins, s, erp_kw, delay_us)
+    margins.erp_kw[s], margins.delay_us[s] = erp_kw, delay_us
     for t in range(len(gain)):
         covered[t] = margins.margin[t] >= 0
-        margin = margins.margin[t] + gain[t] * old_kw * (-fall if covered[t] else rise)
+        margin = margins.margin[t] + gain[t] * (-fall if covered[t] else rise)
         if (margin >= 0) != covered[t]:
             covered[t] = _margin(margins, t) >= 0
-    margins.erp_kw[s] = old_kw
+    margins.erp_kw[s], margins.delay_us[s] = old_kw, old_us
+
+
+@inner_kernel
+def _most_change(margins: Margins, s: int, erp_kw: float, delay_us: float) -> tuple[float, float]:
+    """How far a margin can fall and rise by this change, for each unit of the station's gain."""
+    old_kw, profile = margins.erp_kw[s], margins.profile
+    most_useful, most_harm = profile.useful[-1], margins.delta * profile.interfering[0]
+    if delay_us != margins.delay_us[s]:
+        either = (most_useful + most_harm) * max(old_kw, erp_kw)
+        return either, either
+    if erp_kw > old_kw:
+        return most_harm * (erp_kw - old_kw), most_useful * (erp_kw - old_kw)
+    return most_useful * (old_kw - erp_kw), most_harm * (old_kw - erp_kw)

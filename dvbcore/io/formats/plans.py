@@ -42,6 +42,10 @@ class _RunRecord(Settings):
     notes: tuple[str, ...] = ()
     unmet: tuple[str, ...] = ()
     trim_gain_points: float = 0.0
+    search_seconds: float | None = None
+    reach_percent: float | None = None
+    least_power_proved: bool = False
+    unmet_limits: tuple[str, ...] = ()
 
 
 def load_plan(path: str | Path) -> Plan:
@@ -85,11 +89,15 @@ def plan_document(plan: Plan | Result) -> dict[str, Any]:
     return {
         "format": FORMAT,
         "method": plan.method,
+        "rule": plan.rule,
         "status": plan.status,
         "coverage_percent": float(plan.coverage_percent),
-        "bound_percent": _finite(plan.bound_percent),
+        "bound_percent": _finite(plan.bound_percent) if plan.rule == "paper" else None,
+        "reach_percent": plan.reach_percent,
+        "least_power_proved": plan.least_power_proved,
         "total_erp_kw": plan.plan.total_erp_kw,
         "seconds": float(plan.seconds),
+        "search_seconds": plan.search_seconds,
         "iterations": int(plan.iterations),
         "seed": plan.options.seed,
         "version": plan.version,
@@ -98,6 +106,7 @@ def plan_document(plan: Plan | Result) -> dict[str, Any]:
         "uncertainty": plan.uncertainty.model_dump(mode="json"),
         "notes": list(plan.notes),
         "unmet": list(plan.unmet),
+        "unmet_limits": list(plan.unmet_limits),
         "trim_gain_points": float(plan.trim_gain_points),
         "trace": [[_finite(value) for value in point] for point in plan.trace],
         "stations": _entries(plan.plan),
@@ -114,10 +123,15 @@ def result_from_document(document: Mapping[str, Any]) -> Result:
 
 
 def _entries(plan: Plan) -> list[dict[str, Any]]:
-    return [
-        {"id": name, "erp_kw": float(erp)} | ({} if np.isnan(delay) else {"delay_us": float(delay)})
-        for name, erp, delay in zip(plan.station_ids, plan.erp_kw, plan.delay_us, strict=True)
-    ]
+    entries = []
+    for name, erp_kw, delay_us in zip(plan.station_ids, plan.erp_kw, plan.delay_us, strict=True):
+        entry: dict[str, Any] = {"id": name, "erp_kw": float(erp_kw)}
+        if not np.isnan(delay_us):
+            entry["delay_us"] = float(delay_us)
+        if pattern := plan.attenuation_db.get(name):
+            entry["attenuation_db"] = [int(x) if x.is_integer() else x for x in pattern]
+        entries.append(entry)
+    return entries
 
 
 def _finite(value: float) -> float | None:
@@ -162,11 +176,11 @@ def _plan(document: Any) -> Plan:
             problems += error.within(f"stations[{number}]").problems
     if problems:
         raise InputError(*problems)
-    ids, erp_kw, delay_us = zip(*stations, strict=True)
-    return Plan(ids, np.array(erp_kw), np.array(delay_us))
+    ids, erp_kw, delay_us, patterns = zip(*stations, strict=True)
+    return Plan(ids, np.array(erp_kw), np.array(delay_us), dict(zip(ids, patterns, strict=True)))
 
 
-def _station(entry: Any) -> tuple[str, float, float]:
+def _station(entry: Any) -> tuple[str, float, float, list[float]]:
     if not isinstance(entry, Mapping) or type(entry.get("id")) not in (str, int):
         raise InputError(f"there is no id. Write the entry like {_EXAMPLE}.")
     if re.search("[\ud800-\udfff]", str(entry["id"])):
@@ -177,7 +191,19 @@ def _station(entry: Any) -> tuple[str, float, float]:
     if "delay_us" not in entry and (near := [k for k in entry if "delay" in k.lower()]):
         raise InputError(f"{near[0]} is not a known key. Call it delay_us, and give it in µs.")
     delay_us = math.nan if entry.get("delay_us") is None else _number(entry, "delay_us")
-    return str(entry["id"]), _number(entry, "erp_kw"), delay_us
+    return str(entry["id"]), _number(entry, "erp_kw"), delay_us, _pattern(entry)
+
+
+def _pattern(entry: Mapping[str, Any]) -> list[float]:
+    key = "attenuation_db"
+    if key not in entry and (near := [k for k in entry if k.lower().startswith("atten")]):
+        raise InputError(f"{near[0]} is not a known key. Call it {key}, and give a list of dB.")
+    values = entry.get(key)
+    if values is not None and not isinstance(values, list):
+        raise InputError(
+            f"{key} of {entry['id']!r} is {values!r:.40}. Give a list of dB, clockwise from north."
+        )
+    return [_number({"id": entry["id"], key: value}, key) for value in values or ()]
 
 
 def _number(entry: Mapping[str, Any], key: str) -> float:

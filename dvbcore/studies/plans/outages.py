@@ -19,7 +19,7 @@ def outages(instance: Instance, plan: Plan) -> pd.DataFrame:
     trial = rule_for(instance).trial(plan, population)
     before, rows = trial.covered, []
     for s in range(len(plan.erp_kw)):
-        after = trial.covered_without(s)
+        after = trial.covered_if(s, 0.0, plan.delay_us[s])
         lost, gained = before & ~after, after & ~before
         percent = 100 * population[after].sum() / instance.total_population
         rows.append((population[lost].sum(), population[gained].sum(), lost.sum(), percent))

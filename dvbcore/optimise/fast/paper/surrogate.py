@@ -94,7 +94,7 @@ def paper_surrogate(problem: Problem, interrupted: Callable[[], bool]) -> Surrog
     for rows in blocks_of(instance):
         if interrupted():
             return None
-        gain = gains(instance, rows)
+        gain = gains(instance, problem.start, rows)
         signal = gain * most_kw
         rising = np.sort(signal, axis=1)
         spare = rising[:, :-_ALWAYS_KEPT]

@@ -1,0 +1,52 @@
+"""Why a place is served or not under the broadcast rule."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from dvbcore.arrays import Bools, Floats, Ints
+from dvbcore.compiled import inner_kernel
+from dvbcore.coverage.broadcast.kernels import Signals, Transmission, margin_of, receive, verdict_on
+
+
+class Findings(NamedTuple):
+    """For each testpoint. A station is -1 where there is none."""
+
+    verdicts: Floats
+    server: Ints
+    interferer: Ints
+    other_network: Bools  # whether the worst interferer is in another SFN
+    too_weak: Bools  # whether it would fail with no interference at all
+
+
+def findings_for(testpoints: int) -> Findings:
+    stations, flags = np.full((2, testpoints), -1), np.zeros((2, testpoints), np.bool_)
+    return Findings(np.empty((testpoints, 4)), *stations, *flags)
+
+
+@inner_kernel
+def _strongest(medians: Floats, station: Ints) -> int:
+    found, most = -1, 0.0
+    for j in range(len(medians)):
+        if medians[j] > most:
+            found, most = station[j], medians[j]
+    return found
+
+
+@inner_kernel
+def describe(on_air: Transmission, work: Signals, findings: Findings) -> None:
+    sfn = on_air.links.aerial.sfn
+    for t in range(len(findings.server)):
+        count, aim = receive(on_air, t, work)
+        found = verdict_on(on_air.receiver, work, count)
+        for k in range(len(found)):
+            findings.verdicts[t, k] = found[k]
+        if found.useful == 0:
+            findings.too_weak[t] = True
+            continue
+        findings.server[t] = _strongest(work.helps[:count], work.station)
+        worst = findings.interferer[t] = _strongest(work.harms[:count], work.station)
+        findings.other_network[t] = worst >= 0 and sfn[worst] != sfn[aim]
+        if found.margin < 0:
+            alone, _ = margin_of(on_air.receiver, work.helps[:count], work.harms[:0], work.sorted)
+            findings.too_weak[t] = alone < 0
