@@ -14,6 +14,8 @@ _HOMES = {
     "model.instance": ["Instance"],
     "model.scenario": ["PowerGrid", "Scenario", "System"],
     "model.reception": ["Reception"],
+    "model.carry_over": ["carry_limits", "carry_plan"],
+    "radio.add_reception": ["with_reception"],
     "model.mode": ["Mode"],
     "model.plan": ["Plan"],
     "model.uncertainty": ["Band", "Uncertainty"],

@@ -6,7 +6,7 @@ import streamlit as st
 
 from dvbcore import capacity
 from dvbcore.coverage import evaluate
-from dvbcore.errors import InputError
+from dvbcore.model.carry_over import carry_plan
 from dvbcore.workspace.catalogue import Catalogue
 from dvbcore.workspace.networks import StoredNetwork
 from dvbcore.workspace.records import bytes_in
@@ -31,10 +31,15 @@ KINDS = {
 
 def network_row(network: StoredNetwork) -> StoredRow:
     record = network.record
+    details = [f"{record.stations:,} stations", f"{record.testpoints:,} testpoints"]
+    if record.scenario.reception:
+        details.append("reception settings")
+    if record.terrain:
+        details.append("terrain")
     return StoredRow(
         network.id,
         network.name,
-        f"{record.stations:,} stations · {record.testpoints:,} testpoints · {when(record.created)}",
+        " · ".join([*details, when(record.created)]),
         open=partial(state.open_network, network),
         rename=lambda name: network.update(scenario=record.scenario.replace(name=name)),
         delete=partial(workspace.delete_network, network),
@@ -97,23 +102,25 @@ def run_row(run: Run) -> StoredRow:
     )
 
 
-def borrow_plan() -> None:
-    """An edited network is a new one. Its plans are brought over only on request."""
+def copy_plan() -> None:
+    """An edit takes its plans along. This is for those that were made afterwards, or elsewhere."""
+    instance, own = state.instance(), catalogue.network.record
     offers = {
         f"{name} ({network.name}, {when(network.record.created)})": (name, listed.plan)
         for network in networks.values()
         if network != catalogue.network
-        and network.record.stations == len(state.instance().stations)
+        and (network.name == own.scenario.name or network.record.stations == own.stations)
         for name, listed in Catalogue(workspace, network).plans().items()
-        if name != state.FULL_POWER and listed.plan.station_ids == state.instance().station_ids
+        if name != state.FULL_POWER and set(listed.plan.station_ids) & set(instance.station_ids)
     }
     if not offers:
-        st.caption("No other network with the same stations has a plan.")
+        st.caption("No other version of this network has a plan.")
         return
-    name, plan = offers[st.selectbox("A plan of a network with the same stations", offers)]
+    name, plan = offers[st.selectbox("A plan of another version", offers)]
+    plan, changes = carry_plan(plan, instance)
+    if changes:
+        st.info("  \n".join(map(plain, changes)), icon=":material/info:")
     if st.button("Copy it to this network"):
-        if plan.above_maximum(state.instance()):
-            raise InputError("That plan runs a station above its maximum here. Choose another.")
         state.add_plan(f"Copy of {name}"[:100], plan)
         st.rerun()
 
@@ -173,7 +180,7 @@ if plans_tab.open:
     with plans_tab:
         show_rows("Plans", plan_rows())
         with st.expander("Bring a plan from another version of this network"), widgets.errors():
-            borrow_plan()
+            copy_plan()
 with bands_tab:
     show_rows("Band settings", bands_rows())
     widgets.page_link("uncertainty", "Save a band setting on the Uncertainty page")

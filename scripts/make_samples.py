@@ -23,22 +23,27 @@ from dvbcore.geography.towns import TOWN_PEOPLE_PER_KM2, TOWNS_CREDIT, world_tow
 from dvbcore.io.formats.instances import save_instance
 from dvbcore.model.geometry import EARTH_RADIUS_KM, KM_PER_DEGREE, distance_km
 from dvbcore.model.instance import Instance
+from dvbcore.model.mode import Mode
 from dvbcore.model.propagation import Propagation
 from dvbcore.model.scenario import PowerGrid, Scenario
 from dvbcore.model.uncertainty import Uncertainty
 from dvbcore.radio.fields import compute_fields
-from dvbcore.radio.modes import Mode
 from dvbcore.samples import sample_folder
 
 SOURCE = (
     "A sample: its sites are invented, and its fields are synthetic (Okumura-Hata with random "
-    f"shadowing, no terrain). Towns and population: {TOWNS_CREDIT}. Coasts: Natural Earth."
+    "shadowing, no terrain; at 1 % of time, an invented rise with distance). "
+    f"Towns and population: {TOWNS_CREDIT}. Coasts: Natural Earth."
 )
 FARTHEST_FROM_A_TOWN_KM = 20.0
 # Most of a town's people live close in, and this share lives in the country round it.
 RURAL_SHARE, RURAL_KM = 0.1, 8.0
 # No location margin, because the bands stand for fading and it must not be counted twice.
 MODE = Mode(location_percent=50)
+# At 1 % of time a field rises by half of the most at this distance, and by little when nearer.
+MOST_RISE_DB, HALF_RISE_KM = 12.0, 90.0
+# Links that stay this far under the noise at full power are left at their median, to save bytes.
+NEGLIGIBLE_UNDER_NOISE_DB = 15.0
 FINE_LEVELS = PowerGrid(step_db=3, range_db=30)
 
 
@@ -173,6 +178,15 @@ def spot_on_land(
     return lat, lon
 
 
+def invented_interfering_fields(instance: Instance) -> Floats:
+    """Fields at 1 % of time, in whole dB. Okumura-Hata has none, so the rise is made up."""
+    median = instance.field_dbuvm
+    lengths = distances_km(instance.testpoints, instance.stations) / HALF_RISE_KM
+    field = (median + MOST_RISE_DB * lengths**2 / (1 + lengths**2)).round() + 0.0
+    over_noise_db = field + 10 * np.log10(instance.max_erp_kw) - instance.noise_dbuvm[:, None]
+    return np.where((field > median) & (over_noise_db > -NEGLIGIBLE_UNDER_NOISE_DB), field, np.nan)
+
+
 def make_sample(sample: Sample) -> Instance:
     towns = world_towns()[world_towns()["region"].isin(sample.regions)]
     cells = region_cells(sample, towns)
@@ -191,9 +205,12 @@ def make_sample(sample: Sample) -> Instance:
         power=sample.power,
         uncertainty=Uncertainty.paper(),
         propagation=propagation,
+        mode=sample.mode,
+        reception=sample.mode.reception_settings().replace(location_percent=95),
     )
     fields = compute_fields(sites, cells, scenario.system, propagation)
-    return Instance(scenario, sites, cells, fields.field_dbuvm.round(1))
+    instance = Instance(scenario, sites, cells, fields.field_dbuvm.round(1))
+    return instance.replace(interfering_dbuvm=invented_interfering_fields(instance))
 
 
 if __name__ == "__main__":

@@ -28,14 +28,19 @@ _HEADINGS = {
     "antenna_height_m": "Antenna height (m)",
     "site_height_m": "Site height (m)",
     "delay_us": "Delay (µs)",
+    "channel": "Channel",
+    "sfn": "SFN",
+    "polarisation": "Polarisation",
+    "pattern_db": "Pattern (dB)",
 }
+_BROADCAST_COLUMNS = ("channel", "sfn", "polarisation")
 _SYSTEM = {
     "threshold_db": (
         "Threshold (dB)",
         "The least ratio of useful signal to interference and noise.",
     ),
     "guard_us": ("Guard interval (µs)", "Signals this soon after the server's help it."),
-    "noise_dbuvm": ("Noise (dBµV/m)", "As a field strength, with any location margin."),
+    "noise_dbuvm": ("Noise (dBµV/m)", "For the paper's rule: a field strength, with any margin."),
     "frequency_mhz": ("Frequency (MHz)", "Changing it predicts every field strength again."),
 }
 _POWER = {
@@ -56,11 +61,11 @@ def sample_buttons() -> None:
 def instance_upload() -> None:
     uploads = st.file_uploader(
         "Upload a network",
-        ["zip", "csv", "toml"],
+        ["zip", "csv", "toml", "bin"],
         accept_multiple_files=True,
         key=widgets.upload_key(_UPLOAD),
-        help="One zip, or its files together: scenario.toml, stations.csv, testpoints.csv and "
-        "field_strength.csv.",
+        help="One zip, or its files together: scenario.toml, stations.csv, testpoints.csv, "
+        "field_strength.csv, and any interfering_field.csv and terrain.bin.",
     )
     notes: list[str] = [] if uploads else st.session_state.get(state.key(_NOTES), [])
     if uploads:
@@ -95,19 +100,23 @@ def station_form(instance: Instance) -> None:
         )
     else:
         st.caption("Moving or adding a station, or changing a height, predicts its fields again.")
+    # The broadcast rule's columns are offered blank, and kept only if they are filled in.
+    blank = [name for name in _BROADCAST_COLUMNS if name not in instance.stations]
+    shown = instance.stations.assign(**dict.fromkeys(blank, ""))
     columns = {
         column.name: (
             st.column_config.TextColumn if column.text else st.column_config.NumberColumn
         )(_HEADINGS[column.name], help=column.meaning)
         for column in STATION_COLUMNS
+        if column.name in shown
     }
-    with st.form(_form_key("stations"), border=False):
+    with st.form(form_key("stations"), border=False):
         table = st.data_editor(
-            instance.stations,
-            key=_form_key("station table"),
+            shown,
+            key=form_key("station table"),
             hide_index=True,
             num_rows="delete" if fixed else "dynamic",
-            disabled=["id", *editing.SITE_COLUMNS] if fixed else False,
+            disabled=["id", "pattern_db", *editing.SITE_COLUMNS] if fixed else False,
             column_config=columns,
             column_order=list(columns),
             placeholder="",
@@ -115,13 +124,14 @@ def station_form(instance: Instance) -> None:
         applied = st.form_submit_button("Apply to the stations", type="primary")
     if applied:
         with widgets.errors(), st.spinner("Applying"):
-            _adopt(instance, *editing.with_stations(instance, table))
+            unused = [name for name in blank if not table[name].fillna("").any()]
+            adopt(*editing.with_stations(instance, table.drop(columns=unused)))
 
 
 def settings_form(instance: Instance) -> None:
     scenario, fixed = instance.scenario, editing.why_fields_are_fixed(instance)
-    with st.form(_form_key("settings"), border=False):
-        name = st.text_input("Name", scenario.name, key=_form_key("name"))
+    with st.form(form_key("settings"), border=False):
+        name = st.text_input("Name", scenario.name, key=form_key("name"))
         columns = iter([*st.columns(3), *st.columns(3)])
         system, power = (
             {
@@ -131,7 +141,7 @@ def settings_form(instance: Instance) -> None:
                     step=1.0,
                     format="%g",
                     help=meaning,
-                    key=_form_key(key),
+                    key=form_key(key),
                     disabled=key == "frequency_mhz" and fixed is not None,
                 )
                 for key, (label, meaning) in boxes.items()
@@ -146,16 +156,14 @@ def settings_form(instance: Instance) -> None:
             if not name.strip():
                 raise InputError("name is empty. Give the network a name.")
             changed = scenario.replace(name=name.strip(), system=system, power=power)
-            _adopt(instance, *editing.with_scenario(instance, changed))
+            adopt(*editing.with_scenario(instance, changed))
 
 
-def _adopt(before: Instance, edited: Instance, warnings: Sequence[str]) -> None:
-    state.set_instance(edited)
+def adopt(edited: Instance, warnings: Sequence[str]) -> None:
+    """Make an edit of the current network current, and redraw the page."""
+    state.set_instance(edited, edited=True)
     st.session_state["network edits"] = st.session_state.get("network edits", 0) + 1
-    news = "Applied."
-    if edited.fingerprint != before.fingerprint:
-        news += " Earlier plans stay with the earlier network, on the Workspace page."
-    rerun_with_news(" ".join([news, *warnings]))
+    rerun_with_news(" ".join(["Applied.", *warnings]))
 
 
 def _open(instance: Instance) -> None:
@@ -163,6 +171,6 @@ def _open(instance: Instance) -> None:
     st.rerun()
 
 
-def _form_key(name: str) -> str:
+def form_key(name: str) -> str:
     """Starts afresh after each edit, which may have kept the network's id."""
     return state.key(f"{name} {st.session_state.get('network edits', 0)}")

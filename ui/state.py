@@ -25,12 +25,13 @@ from dvbcore.workspace import visitors
 from dvbcore.workspace.catalogue import FULL_POWER as FULL_POWER
 from dvbcore.workspace.catalogue import TODAY, Catalogue
 from dvbcore.workspace.config import server_config
+from dvbcore.workspace.edits import StoredEdit, is_edit_of, store_edit
 from dvbcore.workspace.networks import StoredNetwork
 from dvbcore.workspace.store import SavedBands, checked_name
 from dvbcore.workspace.workspace import Workspace
 
 LINK_PARAMETER = "workspace"
-_SECRET, _NETWORK = "workspace secret", "network id"
+_SECRET, _NETWORK, _EDIT = "workspace secret", "network id", "last edit"
 
 
 def workspace() -> Workspace:
@@ -92,21 +93,27 @@ def instance() -> Instance:
     return network().instance()
 
 
-def set_instance(new: Instance, *, today: Plan | None = None) -> None:
+def set_instance(new: Instance, *, today: Plan | None = None, edited: bool = False) -> None:
     """Store a network and make it current, with its own bands. `today` becomes the plan "Today".
 
-    An edit of the current network (one with the same name) takes its limits and "Today" along.
+    If it is the current network `edited`, or looks so, the plans and limits go with it, and
+    `edit_notes` tells how.
     """
     today = today.aligned(new) if today else None
-    before, before_limits, before_today = instance(), limits(), today_plan()
-    stored = workspace().add_network(new)
-    open_network(stored)
-    same_places = (new.station_ids, new.testpoint_ids) == (before.station_ids, before.testpoint_ids)
-    if same_places and new.scenario.name == before.scenario.name:
-        set_limits(before_limits)
-        today = today or before_today
+    if edited or is_edit_of(instance(), new):
+        edit = store_edit(catalogue(), new)
+    else:
+        edit = StoredEdit(workspace().add_network(new))
+    open_network(edit.network)
+    st.session_state[_EDIT] = edit
     if today:
         catalogue().save(TODAY, today, replace=True)
+
+
+def edit_notes() -> tuple[str, ...]:
+    """What carried over to the current network, and what did not, if it has just been edited."""
+    edit = st.session_state.get(_EDIT)
+    return edit.notes if edit and edit.network == network() else ()
 
 
 def own_bands() -> Uncertainty:

@@ -9,7 +9,18 @@ from dvbcore.cli.repeats import Command
 from dvbcore.cli.terminal import spell_out_missing_characters
 from dvbcore.errors import InputError
 
-COMMANDS = ("app", "solve", "evaluate", "build", "export", "energy", "sweep", "stress", "report")
+COMMANDS = (
+    "app",
+    "solve",
+    "evaluate",
+    "build",
+    "reception",
+    "export",
+    "energy",
+    "sweep",
+    "stress",
+    "report",
+)
 
 
 def main() -> None:

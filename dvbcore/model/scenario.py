@@ -71,7 +71,11 @@ class Scenario(Settings):
 
     def with_mode(self, mode: Mode) -> Self:
         """A copy whose [system] and [reception] follow from the mode."""
-        return self.replace(mode=mode, system=mode.system(), reception=mode.reception_settings())
+        reception = mode.reception_settings()
+        # The share of locations may have been set apart from the noise margin.
+        if self.mode and self.reception and self.mode.location_percent == mode.location_percent:
+            reception = reception.replace(location_percent=self.reception.location_percent)
+        return self.replace(mode=mode, system=mode.system(), reception=reception)
 
     def fading_counted_twice(self) -> str | None:
         """A warning if both a margin on the noise and the bands protect against fading."""

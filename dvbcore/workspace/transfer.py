@@ -13,7 +13,8 @@ from typing import TypeVar
 from dvbcore.errors import InputError
 from dvbcore.io.archives import Archive
 from dvbcore.io.atomic import replacing
-from dvbcore.workspace.networks import StoredNetwork
+from dvbcore.workspace.networks import FILES as NETWORK_FILES
+from dvbcore.workspace.networks import StoredNetwork, content_id
 from dvbcore.workspace.records import new_id, saving
 from dvbcore.workspace.run import INPUTS, REQUEST, Run
 from dvbcore.workspace.store import Named, Store, unused_name
@@ -23,7 +24,7 @@ from dvbcore.workspace.workspace import DRIVE_TEST, MARKER, Workspace, Workspace
 _ID, _NAME = "[0-9a-f]{1,64}", r"\w[\w.=,+-]{0,99}"
 # All that a workspace is made of. Logs and the files that a build was given stay behind.
 _EXPORTED = re.compile(
-    rf"networks/{_ID}/(network\.json|tables\.json|field\.npy)"
+    rf"networks/{_ID}/({'|'.join(map(re.escape, NETWORK_FILES))})"
     rf"|{re.escape(DRIVE_TEST)}"
     rf"|(bands|plans/{_ID})/{_ID}\.json"
     rf"|runs/{_ID}/(?!{INPUTS}/|{re.escape(LOG)}$)({_NAME}/){{0,2}}{_NAME}",
@@ -55,7 +56,8 @@ def export_workspace(workspace: Workspace) -> bytes:
                 name = path.relative_to(workspace.folder).as_posix()
                 if path.is_file() and _EXPORTED.fullmatch(name):
                     # Read in one go, because a worker may replace the file at any moment.
-                    archive.writestr(name, path.read_bytes())
+                    packing = zipfile.ZIP_STORED if path.suffix == ".bin" else None
+                    archive.writestr(name, path.read_bytes(), packing)
     return packed.getvalue()
 
 
@@ -95,13 +97,22 @@ def _unpack(archive: Archive, workspace: Workspace, folder: Path) -> None:
 
 def _merge(staged: Workspace, workspace: Workspace) -> Imported:
     imported = Imported(problems=[f"{d.what} was left out: {d.problem}" for d in staged.damage()])
+    # The same id can stand for different networks in two workspaces, and the other way round.
+    ids: dict[str | None, str | None] = {None: None}
+    ids |= {network.id: network.id for network in workspace.networks()}
     for network in staged.networks():
         try:
-            network.instance()
+            instance = network.instance()
         except InputError as error:
             imported.problems.append(f"The network {network.name!r} was left out: {error}")
+            ids.pop(network.id, None)
             continue
-        ours = StoredNetwork(workspace.folder / "networks" / network.id)
+        ours = workspace.place_for(instance)
+        if not ours.folder.exists():
+            network.update(content=content_id(instance))
+            if not (same_id := workspace.folder / "networks" / network.id).exists():
+                ours = StoredNetwork(same_id)
+        ids[network.id] = ours.id
         imported.added["network"] += _move(network.folder, ours.folder)
         imported.added["plan"] += _merge_store(
             staged.saved_plans(network), workspace.saved_plans(ours)
@@ -109,10 +120,9 @@ def _merge(staged: Workspace, workspace: Workspace) -> Imported:
     imported.added["band setting"] += _merge_store(staged.bands, workspace.bands)
     if (drive_test := staged.folder / DRIVE_TEST).exists():
         imported.added["drive test"] += _move(drive_test, workspace.folder / DRIVE_TEST)
-    known = {None, *(network.id for network in workspace.networks())}
     for run in staged.runs():
-        if run.request.network in known:
-            imported.added["run"] += _move_run(run, workspace)
+        if run.request.network in ids:
+            imported.added["run"] += _move_run(run, workspace, ids[run.request.network])
     return imported
 
 
@@ -127,9 +137,9 @@ def _merge_store(theirs: Store[Item], ours: Store[Item]) -> int:
     return added
 
 
-def _move_run(run: Run, workspace: Workspace) -> bool:
+def _move_run(run: Run, workspace: Workspace, network_id: str | None) -> bool:
     # Marked before it arrives: an imported run is never started.
-    run.request.replace(imported=True).write(run.folder / REQUEST)
+    run.request.replace(imported=True, network=network_id).write(run.folder / REQUEST)
     return _move(run.folder, workspace.folder / "runs" / run.id)
 
 

@@ -15,6 +15,7 @@ from dvbcore.model.instance import Instance
 from dvbcore.model.options import Limits
 from dvbcore.samples import opening_sample_path
 from dvbcore.workspace.config import ServerConfig
+from dvbcore.workspace.networks import preferred_id
 from dvbcore.workspace.records import entries, saving
 from dvbcore.workspace.workspace import DRIVE_TEST, Workspace
 
@@ -63,7 +64,7 @@ def _clear_unused(config: ServerConfig) -> None:
 
 def _holds_work(workspace: Workspace, sample: Instance) -> bool:
     """Whether it has anything that a new workspace would not come to have by itself."""
-    as_opened = (sample.fingerprint, sample.scenario, sample.uncertainty, Limits())
+    as_opened = (preferred_id(sample), sample.scenario, sample.uncertainty, Limits())
     return bool(
         workspace.damage()
         or workspace.bands.items()

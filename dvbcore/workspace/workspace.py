@@ -12,7 +12,7 @@ from dvbcore.errors import InputError
 from dvbcore.model.instance import Instance
 from dvbcore.workspace import tickets
 from dvbcore.workspace.config import ServerConfig
-from dvbcore.workspace.networks import StoredNetwork
+from dvbcore.workspace.networks import StoredNetwork, content_id, preferred_id, stored_bytes
 from dvbcore.workspace.records import (
     LaterFormatError,
     Record,
@@ -70,13 +70,38 @@ class Workspace:
 
     def add_network(self, instance: Instance) -> StoredNetwork:
         """Store an instance. One that is here already keeps its plans, runs and limits."""
-        network = StoredNetwork(self.folder / "networks" / instance.fingerprint)
+        network = self.place_for(instance)
         if network.folder.exists() and _problem(network.instance):
             shutil.rmtree(network.folder)
         if not network.folder.exists():
-            self.check_room(instance.field_dbuvm.nbytes)
+            self.check_room(stored_bytes(instance))
+        elif instance.terrain and not network.record.terrain:
+            self.check_room(len(instance.terrain.to_bytes()))
         network.store(instance, self.networks())
         return network
+
+    def place_for(self, instance: Instance) -> StoredNetwork:
+        """Where the instance is, or was before it was damaged; or else a place that is free."""
+        for network in self.networks():
+            if network.may_hold(instance) and (
+                _problem(network.instance) or content_id(network.instance()) == content_id(instance)
+            ):
+                return network
+        taken = {network.id for network in self.networks()}
+        ids = (preferred_id(instance), content_id(instance), new_id())
+        return StoredNetwork(self.folder / "networks" / next(i for i in ids if i not in taken))
+
+    def add_reception(self, network: StoredNetwork, instance: Instance) -> None:
+        """Give a stored network the reception settings and 1 % fields of `instance`, its copy.
+
+        Nothing that was found for it under the paper's rule changes, so it keeps all that it has.
+        """
+        record = network.record
+        if record.scenario.reception or instance.fingerprint != network.instance().fingerprint:
+            raise InputError("This network has changed meanwhile. Look at it again.")
+        self.check_room(stored_bytes(instance) - instance.field_dbuvm.nbytes)
+        network.store(instance.with_uncertainty(record.scenario.uncertainty), self.networks())
+        network.update(uncertainty=record.uncertainty)
 
     def delete_network(self, network: StoredNetwork) -> None:
         """Its plans and runs go with it."""

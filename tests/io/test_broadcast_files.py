@@ -6,7 +6,7 @@ from numpy.testing import assert_array_equal
 
 from dvbcore import InputError, load_instance, save_instance
 from tests.builders import random_instance
-from tests.io.broadcast import with_broadcast_data
+from tests.io.broadcast import over_hills, with_broadcast_data
 
 NAN = np.nan
 FILE = "interfering_field.csv"
@@ -114,3 +114,30 @@ def test_without_reception_the_new_columns_may_hold_anything(tmp_path):
     again = load_instance(tmp_path)
     assert again.fingerprint == plain.fingerprint
     assert list(again.stations["polarisation"]) == ["45°"] * 2
+
+
+@pytest.mark.parametrize("name", ["network", "network.zip"])
+def test_the_terrain_is_kept_and_is_in_no_fingerprint(tmp_path, name):
+    instance = over_hills(tmp_path)
+    save_instance(instance, tmp_path / name)
+    assert load_instance(tmp_path / name).terrain.fingerprint == instance.terrain.fingerprint
+    save_instance(instance.replace(terrain=None), tmp_path / name)
+    again = load_instance(tmp_path / name)
+    assert again.terrain is None
+    assert again.reception_fingerprint == instance.reception_fingerprint
+    assert again.fingerprint == instance.fingerprint
+
+
+def test_both_fields_are_computed_over_the_kept_terrain_with_the_patterns(tmp_path):
+    instance = over_hills(tmp_path, pattern_db=["6 0 0 0", ""])
+    save_instance(instance, tmp_path)
+    for name in (FILE, "field_strength.csv"):
+        (tmp_path / name).unlink()
+    assert load_instance(tmp_path).reception_fingerprint == instance.reception_fingerprint
+
+    (tmp_path / "terrain.bin").write_bytes(instance.terrain.to_bytes()[:-9])
+    with pytest.raises(InputError, match=r"terrain\.bin: the terrain is damaged"):
+        load_instance(tmp_path)
+    (tmp_path / "terrain.bin").unlink()
+    with pytest.raises(InputError, match=r"no terrain\.bin to compute it over"):
+        load_instance(tmp_path)

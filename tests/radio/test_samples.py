@@ -10,6 +10,13 @@ from dvbcore.optimise.solve import solve
 from dvbcore.samples import sample_names, sample_path
 from scripts.make_samples import SAMPLES, make_sample
 
+# Plans that users made for the samples rest on these.
+FINGERPRINTS = {
+    "small-marche": "f4e535c8433a0145",
+    "medium-sicily": "916b4d4979dbe5da",
+    "large-northern-italy": "67e48cf3e2360677",
+}
+
 
 def test_samples_are_listed_smallest_first():
     assert sample_names() == list(SAMPLES)
@@ -25,6 +32,10 @@ def test_the_script_remakes_what_is_committed(name):
     pd.testing.assert_frame_equal(made.testpoints, kept.testpoints)
     # Another machine's logarithms may tip a rare value over a rounding step.
     assert np.isclose(made.field_dbuvm, kept.field_dbuvm, equal_nan=True).mean() > 0.9999
+    same = np.isclose(made.interfering_dbuvm, kept.interfering_dbuvm, equal_nan=True)
+    assert same.mean() > 0.9999
+    assert not (kept.interfering_dbuvm < kept.field_dbuvm).any()
+    assert kept.fingerprint == FINGERPRINTS[name]
     assert kept.stations["name"].str.endswith("(invented)").all()
     assert evaluate(kept).percent < 65
 

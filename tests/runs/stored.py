@@ -5,6 +5,8 @@ import zipfile
 from pathlib import Path
 
 FORMAT_1 = Path(__file__).parent / "workspace-format-1"
+# The same release's: one finished run, and one of each kind killed just after it had saved.
+INTERRUPTED = Path(__file__).parent / "workspace-format-1-interrupted"
 
 
 def files_of(folder):

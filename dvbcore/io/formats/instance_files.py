@@ -15,7 +15,8 @@ from dvbcore.io.text import decode, shared_code_page
 
 SCENARIO, STATIONS, TESTPOINTS = "scenario.toml", "stations.csv", "testpoints.csv"
 FIELDS, INTERFERING = "field_strength.csv", "interfering_field.csv"
-OPTIONAL = (INTERFERING,)
+TERRAIN = "terrain.bin"
+OPTIONAL = (INTERFERING, TERRAIN)
 
 Opener = Callable[[], contextlib.AbstractContextManager[IO[bytes]]]
 
@@ -27,6 +28,8 @@ _UNTIDY_FIELDS = Capacity(
     "bytes that are not plain CSV",
     "Save it as UTF-8 with commas and decimal points, one header, and a row for each testpoint.",
 )
+TERRAIN_BYTES = Capacity(500_000_000, "bytes", "Build the network again on coarser terrain.")
+_LIMITS = {FIELDS: _UNTIDY_FIELDS, INTERFERING: _UNTIDY_FIELDS, TERRAIN: TERRAIN_BYTES}
 
 
 class InstanceFiles:
@@ -38,7 +41,7 @@ class InstanceFiles:
 
     def content(self, name: str) -> bytes:
         """A whole file, measured before any of it is kept."""
-        limit = _UNTIDY_FIELDS if name in (FIELDS, INTERFERING) else _SMALL_FILE
+        limit = _LIMITS.get(name, _SMALL_FILE)
         with self.openers[name]() as file:
             size = 0
             while size <= limit.most and (block := file.read(_BLOCK_BYTES)):

@@ -9,36 +9,32 @@ from functools import partial
 from pathlib import Path
 from typing import IO
 
-import numpy as np
 import pandas as pd
 
 from dvbcore import capacity
-from dvbcore.arrays import Floats
 from dvbcore.errors import InputError
 from dvbcore.io.archives import Archive
 from dvbcore.io.atomic import check_writable, replacing
 from dvbcore.io.formats.field_table import (
-    read_field_table,
-    read_interfering_table,
     write_field_table,
 )
+from dvbcore.io.formats.instance_fields import with_fields
 from dvbcore.io.formats.instance_files import (
     FIELDS,
     INTERFERING,
     OPTIONAL,
     SCENARIO,
     STATIONS,
+    TERRAIN,
     TESTPOINTS,
     InstanceFiles,
     Opener,
 )
 from dvbcore.io.formats.instance_tables import read_instance_table, table_csv
 from dvbcore.io.formats.scenarios import read_scenario, scenario_toml
-from dvbcore.model.checks import check_field
 from dvbcore.model.columns import STATION_COLUMNS, TESTPOINT_COLUMNS
 from dvbcore.model.instance import Instance
 from dvbcore.model.reception import reception_problems
-from dvbcore.model.scenario import Scenario
 from dvbcore.samples import or_shipped
 
 FILE_NAMES = (SCENARIO, STATIONS, TESTPOINTS, FIELDS, *OPTIONAL)
@@ -128,13 +124,17 @@ def _writers(instance: Instance) -> dict[str, Callable[[IO[bytes]], object]]:
     }
     if instance.interfering_dbuvm is not None:
         writers[INTERFERING] = partial(write_field_table, instance, instance.interfering_dbuvm)
+    if (terrain := instance.terrain) is not None:
+        writers[TERRAIN] = lambda file: file.write(terrain.to_bytes())
     return writers
 
 
 def _write_zip(instance: Instance, target: IO[bytes]) -> None:
     with zipfile.ZipFile(target, "w", zipfile.ZIP_DEFLATED, compresslevel=3) as archive:
         for name, write in _writers(instance).items():
-            with archive.open(name, "w", force_zip64=instance.field_dbuvm.size > 5e7) as file:
+            # The terrain is compressed already, and a bare ZipInfo stores a file as it is.
+            member = zipfile.ZipInfo(name) if name == TERRAIN else name
+            with archive.open(member, "w", force_zip64=instance.field_dbuvm.size > 5e7) as file:
                 write(file)
 
 
@@ -160,9 +160,7 @@ def _instance(everything: Mapping[str, Opener], name: str, on_note: OnNote) -> I
             problems := list(reception_problems(stations, testpoints, (STATIONS, TESTPOINTS)))
         ):
             raise InputError(*problems)
-        field = _field(files, scenario, stations, testpoints)
-        interfering = _interfering(files, stations, testpoints, field)
-        return Instance(scenario, stations, testpoints, field, interfering)
+        return with_fields(files, scenario, stations, testpoints)
     except InputError as error:
         raise error.within(name) from None
     finally:
@@ -186,41 +184,3 @@ def _tables(files: InstanceFiles) -> list[pd.DataFrame]:
     if problems:
         raise InputError(*problems)
     return tables
-
-
-def _field(
-    files: InstanceFiles, scenario: Scenario, stations: pd.DataFrame, testpoints: pd.DataFrame
-) -> Floats:
-    if FIELDS in files.openers:
-        return read_field_table(files, list(stations["id"]), list(testpoints["id"]))
-    if scenario.propagation is None:
-        raise InputError(f"there is no {FIELDS}. Add it, or a [propagation] table in {SCENARIO}.")
-    if scenario.propagation.terrain_name:
-        raise InputError(
-            f"there is no {FIELDS}, and its terrain is not part of an instance. Build it again "
-            f"with the terrain, or remove propagation.terrain_name from {SCENARIO}."
-        )
-    from dvbcore.radio.fields import compute_fields
-
-    fields = compute_fields(stations, testpoints, scenario.system, scenario.propagation)
-    files.notes += fields.warnings
-    return fields.field_dbuvm
-
-
-def _interfering(
-    files: InstanceFiles, stations: pd.DataFrame, testpoints: pd.DataFrame, median: Floats
-) -> Floats | None:
-    if INTERFERING not in files.openers:
-        return None
-    field = read_interfering_table(files, list(stations["id"]), list(testpoints["id"]))
-    if field is None:
-        return None
-    check_field(field, stations, testpoints, INTERFERING, empty_means="the median field")
-    weaker, stronger = np.count_nonzero(field < median - 1), np.count_nonzero(field >= median - 1)
-    if weaker > stronger:
-        files.notes.append(
-            f"{INTERFERING}: most of its values are under the median in {FIELDS}, which a field "
-            "at 1 % of time cannot be. Check that it holds dBµV/m at 1 kW, and that the two "
-            "files are not swapped."
-        )
-    return field

@@ -14,7 +14,7 @@ name = "My network"
 
 [system]
 frequency_mhz = 650.0
-threshold_db = 20.0    # the least ratio of signal to noise and interference
+threshold_db = 20.0    # the required C/N
 guard_us = 112.0
 noise_dbuvm = 34.2     # noise as a field strength, any location margin included
 
@@ -24,6 +24,15 @@ range_db = 30.0
 
 [propagation]          # used only if you delete field_strength.csv
 model = "okumura-hata"
+
+[reception]            # for the broadcast rule; these are DVB-T2 32K with rooftop aerials
+noise_dbuvm = 25.2     # with no location margin
+symbol_us = 3584.0
+equaliser_us = 266.0
+aerial = "rooftop"
+aim = "fixed"
+spread_db = 5.5
+location_percent = 95.0
 """
 
 
@@ -43,6 +52,10 @@ def templates_zip() -> bytes:
         for name, columns in ((STATIONS, STATION_COLUMNS), (TESTPOINTS, TESTPOINT_COLUMNS))
     )
     guide += "\n\n# field_strength.csv\n\ndBµV/m at 1 kW ERP. Empty means no signal.\n"
+    guide += (
+        "\n# interfering_field.csv\n\nOptional, and laid out the same: the field exceeded for 1 % "
+        "of time. What it leaves out is the median.\n"
+    )
     buffer = io.BytesIO()
     with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED) as archive:
         for name, content in (templates() | {"columns.md": guide.encode()}).items():

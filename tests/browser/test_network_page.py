@@ -1,0 +1,32 @@
+from playwright.sync_api import expect
+
+from dvbcore import Limits, Mode, Plan
+from dvbcore.workspace.catalogue import Catalogue
+from tests.builders import random_instance
+
+
+def test_a_stored_network_gets_reception_and_a_mode_and_keeps_its_plan(dashboard, workspace):
+    instance = random_instance(0)
+    stations = instance.stations.assign(pattern_db=["0 3 12 3", "", "", ""])
+    network = workspace.add_network(instance.replace(stations=stations))
+    Catalogue(workspace, network).save("Mine", Plan.full_power(instance))
+    network.update(plan="Mine", limits=Limits(keep_on=("S1",)))
+    dashboard.open("network")
+    dashboard.click("Antenna patterns")
+    expect(dashboard.main.locator(".polarlayer .scatterlayer .trace")).to_have_count(1)
+
+    dashboard.click("Reception")
+    dashboard.see("The mode is taken to be DVB-T2")
+    dashboard.click("Add the reception settings")
+    assert workspace.networks() == [network] and network.record.scenario.reception
+
+    dashboard.click("Mode")
+    dashboard.choose("FFT", "32K")
+    dashboard.choose("Pilot pattern", "PP6")
+    assert dashboard.metric("Required C/N") == "20.2 dB"
+    dashboard.click("Apply the mode")
+    dashboard.see("Plans that carried over")
+    expect(dashboard.sidebar).to_contain_text("Mine")
+    record = workspace.networks()[0].record
+    assert record.scenario.mode == Mode(pilot_pattern="PP6")
+    assert (record.scenario.reception.equaliser_us, record.limits.keep_on) == (133, ("S1",))
