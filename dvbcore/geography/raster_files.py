@@ -54,7 +54,7 @@ def file_at(path: Path) -> RasterFile:
     with _readable():
         if str(path.resolve()).startswith("/vsi") or not path.is_file():
             raise InputError("there is no such file. Check the path.")
-    return RasterFile(path.name, partial(path.open, "rb"), path.resolve())
+    return RasterFile(path.name, lambda: path.open("rb"), path.resolve())
 
 
 def unpacked(file: RasterFile) -> list[RasterFile]:
@@ -64,6 +64,8 @@ def unpacked(file: RasterFile) -> list[RasterFile]:
     while waiting:
         file, depth = waiting.pop()
         start = file.read(4)
+        if not start and depth == 0:
+            raise InputError("it is empty. Save or download it again.")
         if start.startswith(b"\x1f\x8b\x08") and not file.name.lower().endswith(".hgt"):
             files.append(RasterFile(file.name, partial(_gunzipped, file.opened)))
             size += files[-1].size()

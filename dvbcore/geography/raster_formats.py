@@ -5,6 +5,7 @@ GeoTIFF driver is used, it is told that the folder is empty, and it is never ask
 The other two formats are read here.
 """
 
+import codecs
 import math
 import re
 import warnings
@@ -23,6 +24,7 @@ from rasterio.windows import Window
 
 from dvbcore import capacity
 from dvbcore.errors import InputError
+from dvbcore.geography.projections import check_self_contained
 from dvbcore.geography.raster_files import RasterFile
 
 # Gives a window's values as they are stored, masked where the file says that it has no data.
@@ -41,10 +43,6 @@ _GDAL_ALONE = {
     "GDAL_CACHEMAX": 128 * 2**20,
     "GTIFF_REPORT_COMPD_CS": "YES",
 }
-# The null grid is built in, and appears in old definitions of Web Mercator.
-_NAMES_A_FILE = re.compile(
-    r"PARAMETERFILE|PROJ4_GRIDS|(grids|init|file|model)\s*=(?!@null(\s|\"))", re.I
-)
 _SRTM_CORNER = re.compile(r"([NS])(\d\d)_?([EW])(\d\d\d)", re.I)
 _SRTM_VOID = -32_768
 # A side's samples at 30, 15, 9, 3 and 1 seconds of arc. A tile of any other size is cut short.
@@ -52,7 +50,6 @@ _SRTM_SIDES = (121, 241, 401, 1_201, 3_601)
 _ASCII_KEY = r"n(?:cols|rows)|[xy]ll(?:corner|cent(?:er|re))|cellsize|d[xy]|nodata(?:_value)?"
 _ASCII_LINE = re.compile(rf"\s*({_ASCII_KEY})[ \t]+(\S+)".encode(), re.I)
 _HEADER_BYTES, _TEXT_BYTES_AT_ONCE = 2_048, 4_000_000
-_BYTE_ORDER_MARK = b"\xef\xbb\xbf"
 
 
 class UnknownProjectionError(InputError):
@@ -88,15 +85,14 @@ def _reader_of(file: RasterFile) -> Callable[[RasterFile], Band] | None:
     start = file.read(_HEADER_BYTES)
     if start[:4] in _TIFF_SIGNATURES:
         return _geotiff
-    if _ASCII_LINE.match(start.removeprefix(_BYTE_ORDER_MARK)):
+    if _ASCII_LINE.match(_plain_text(start)):
         return _ascii_grid
     return _srtm if ".hgt" in PurePosixPath(file.name.lower()).suffixes else None
 
 
 def projection_from(definition: str) -> CRS:
     """From an EPSG code or WKT. No other form is taken, since PROJ strings can name files."""
-    if _NAMES_A_FILE.search(definition):
-        raise InputError("its projection refers to another file. Save it with an EPSG code.")
+    check_self_contained(definition)
     try:
         code = re.fullmatch(r"(?:(EPSG|ESRI):)?\s*(\d{4,6})", definition.strip(), re.I)
         crs = CRS(f"{code[1] or 'EPSG'}:{code[2]}") if code else CRS.from_wkt(definition)
@@ -184,7 +180,7 @@ def _srtm(file: RasterFile) -> Band:
 
 
 def _ascii_grid(file: RasterFile) -> Band:
-    header, start = _ascii_header(file.read(_HEADER_BYTES))
+    header, start = _ascii_header(_plain_text(file.read(_HEADER_BYTES)))
     if "cellsize" in header:
         header = {"dx": header["cellsize"], "dy": header["cellsize"]} | header
     for key in ("ncols", "nrows", "dx", "dy"):
@@ -207,15 +203,24 @@ def _ascii_grid(file: RasterFile) -> Band:
     no_data = header.get("nodata_value", header.get("nodata", math.nan))
 
     def load() -> np.ma.MaskedArray:
-        values = _ascii_values(file.read(), start, width * height).reshape(height, width)
+        values = _ascii_values(_plain_text(file.read()), start, width * height).reshape(
+            height, width
+        )
         return np.ma.masked_array(values, values == no_data)
 
     return Band(width, height, transform, None, lambda: _in_memory(load))
 
 
+def _plain_text(data: bytes) -> bytes:
+    """As UTF-8 with no byte-order mark."""
+    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return data.decode("utf-16", "replace").encode()
+    return data.removeprefix(codecs.BOM_UTF8)
+
+
 def _ascii_header(text: bytes) -> tuple[dict[str, float], int]:
     """The header's numbers by name, and where the values start."""
-    header, at = {}, len(text) - len(text.removeprefix(_BYTE_ORDER_MARK))
+    header, at = {}, 0
     while line := _ASCII_LINE.match(text, at):
         key, at = line[1].decode().lower(), line.end()
         header[key] = float(_numbers(line[2], f"its header's {key}")[0])

@@ -130,7 +130,7 @@ class Raster:
             for top in range(window.row_off, bottom, rows):
                 stored = read(Window(window.col_off, top, window.width, min(rows, bottom - top)))
                 with np.errstate(all="ignore"):
-                    values = stored.astype(float).filled(np.nan)
+                    values = np.ma.filled(stored.astype(float), np.nan)
                     self._blank_marks(values, is_byte=stored.dtype == np.uint8)
                     values = values * self._band.scale + self._band.offset
                 yield top, np.where(np.isfinite(values), values, np.nan)

@@ -49,7 +49,7 @@ class Terrain:
     def __post_init__(self) -> None:
         kinds = {"levels": np.int16, "sea": np.bool_, "columns": np.float64, "rows": np.float64}
         for name, kind in kinds.items():
-            values = np.ascontiguousarray(getattr(self, name), kind).view()
+            values: np.ndarray = np.ascontiguousarray(getattr(self, name), kind).view()
             values.flags.writeable = False
             object.__setattr__(self, name, values)
         # Compiled code indexes these arrays with no further check.

@@ -156,11 +156,11 @@ def _usual_enhancement_db(instance: Instance, stations: pd.DataFrame) -> Floats:
         return np.zeros((len(instance.testpoints), len(stations)))
     lengths_km = _lengths_km(instance.testpoints.iloc[some], instance.stations)[known]
     classes = np.array_split(np.argsort(lengths_km), min(_DISTANCE_CLASSES, len(lengths_km)))
-    curve = (
+    typical_km, typical_db = (
         [np.median(each[links]) for links in classes]
         for each in (lengths_km, enhancement_db[known])
     )
-    return np.interp(_lengths_km(instance.testpoints, stations), *curve)
+    return np.interp(_lengths_km(instance.testpoints, stations), typical_km, typical_db)
 
 
 def _lengths_km(testpoints: pd.DataFrame, stations: pd.DataFrame) -> Floats:

@@ -55,10 +55,11 @@ def terrain_of(levels):
     st.sampled_from(["\n", "\r\n", " \n "]),
     st.sampled_from(".,"),
     st.sampled_from([str.upper, str.lower]),
+    st.sampled_from(["utf-8", "utf-8-sig", "utf-16"]),
 )
-def test_an_ascii_grid_is_read_in_any_dress(folder, quarters, newline, point, case):
+def test_an_ascii_grid_is_read_in_any_dress(folder, quarters, newline, point, case, encoding):
     text = case(ascii_grid(quarters / 4)).replace("\n", newline).replace(".", point)
-    np.testing.assert_array_equal(values_in(folder / "a.asc", text.encode()), quarters / 4)
+    np.testing.assert_array_equal(values_in(folder / "a.asc", text.encode(encoding)), quarters / 4)
 
 
 @settings(max_examples=100)
