@@ -5,7 +5,8 @@ import math
 from dvbcore.arrays import Floats
 from dvbcore.compiled import inner_kernel
 from dvbcore.radio.p1812.inputs import Conditions, Profile
-from dvbcore.radio.p1812.profile import Link, nearest_to_ray
+from dvbcore.radio.p1812.obstacles import Ray, nearest_to_ray, obstacles_of, rise_at
+from dvbcore.radio.p1812.profile import Link
 
 # Relative permittivity, and conductivity in S/m.
 _LAND, _SEA = (22.0, 0.003), (80.0, 5.0)
@@ -28,22 +29,15 @@ def _bullington(
     distances: Floats, heights: Floats, altitudes: tuple[float, float], conditions: Conditions
 ) -> float:
     """A knife edge where the two antennas' highest sight lines cross (13 to 21)."""
-    length, bulge = distances[-1], 500 / conditions.earth_radius
-    direct = (altitudes[1] - altitudes[0]) / length
-    # How much more steeply than the direct ray each antenna must look to clear the ground.
-    from_start = from_end = 0.0
-    for index in range(1, len(distances) - 1):
-        behind, ahead = distances[index], length - distances[index]
-        rise = heights[index] + bulge * behind * ahead - altitudes[0] - direct * behind
-        if rise > from_start * behind:
-            from_start = rise / behind
-        if rise > from_end * ahead:
-            from_end = rise / ahead
-    if from_start > 0:
-        # Equations 18 and 19, with the crossing point eliminated.
-        parameter = math.sqrt(0.002 * length * from_start * from_end)
-    else:
-        parameter = nearest_to_ray(distances, heights, altitudes, conditions.earth_radius)[1]
+    length, ray = distances[-1], Ray(altitudes[0], altitudes[1], conditions.earth_radius)
+    first, last, _ = obstacles_of(distances, heights, ray)
+    if not (first and last):
+        first = last = nearest_to_ray(distances, heights, ray)
+    # Each antenna's sight line, as a slope against the direct ray. In these terms, equation 15 and
+    # equations 18 and 19 are the same.
+    from_start = rise_at(distances, heights, ray, first) / distances[first]
+    from_end = rise_at(distances, heights, ray, last) / (length - distances[last])
+    parameter = math.copysign(math.sqrt(0.002 * length * abs(from_start * from_end)), from_start)
     edge_db = _knife_edge(parameter / math.sqrt(conditions.wavelength_m))
     return edge_db + (1 - math.exp(-edge_db / 6)) * (10 + 0.02 * length)
 

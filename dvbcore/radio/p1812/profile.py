@@ -6,6 +6,7 @@ from typing import NamedTuple
 from dvbcore.arrays import Floats
 from dvbcore.compiled import inner_kernel, vector_kernel
 from dvbcore.radio.p1812.inputs import INLAND, SEA, Profile
+from dvbcore.radio.p1812.obstacles import Ray, nearest_to_ray, obstacles_of, rise_at
 
 
 class Terminal(NamedTuple):
@@ -48,13 +49,16 @@ def link_over(profile: Profile, earth_radius: float) -> Link:
     distances, ground = profile.distances, profile.ground
     length = distances[-1]
     altitudes = ground[0] + profile.antenna_heights[0], ground[-1] + profile.antenna_heights[1]
-    first, last, first_angle, last_angle = _horizons(profile, altitudes, earth_radius)
+    ray = Ray(altitudes[0], altitudes[1], earth_radius)
+    first, last, first_angle, last_angle = _horizons(profile, ray)
     fitted = _smooth_earth(distances, ground)
     lowered = _under_obstruction(profile, altitudes, fitted)
     start, end = min(fitted[0], ground[0]), min(fitted[1], ground[-1])
     roughness, slope = -math.inf, (end - start) / length
-    for index in range(min(first, last), max(first, last) + 1):
-        roughness = max(roughness, ground[index] - start - slope * distances[index])
+    between = slice(min(first, last), max(first, last) + 1)
+    heights, places = ground[between], distances[between]
+    for index in range(len(heights)):
+        roughness = max(roughness, heights[index] - start - slope * places[index])
     transmitter = Terminal(
         altitudes[0], distances[first], first_angle, altitudes[0] - lowered[0], altitudes[0] - start
     )
@@ -70,41 +74,19 @@ def link_over(profile: Profile, earth_radius: float) -> Link:
 
 
 @inner_kernel
-def _horizons(
-    profile: Profile, altitudes: tuple[float, float], earth_radius: float
-) -> tuple[int, int, float, float]:
+def _horizons(profile: Profile, ray: Ray) -> tuple[int, int, float, float]:
     """The indices of the two horizons, and their elevations (73 to 81)."""
     distances, ground = profile.distances, profile.ground
-    length, bulge = distances[-1], 500 / earth_radius
-    first_slope = (altitudes[1] - altitudes[0]) / length - bulge * length
-    last_slope = (altitudes[0] - altitudes[1]) / length - bulge * length
-    first = last = 0
-    for index in range(1, len(ground) - 1):
-        height, behind, ahead = ground[index], distances[index], length - distances[index]
-        if height - altitudes[0] > (first_slope + bulge * behind) * behind:
-            first, first_slope = index, (height - altitudes[0]) / behind - bulge * behind
-        if height - altitudes[1] >= (last_slope + bulge * ahead) * ahead:
-            last, last_slope = index, (height - altitudes[1]) / ahead - bulge * ahead
-    if first == 0 or last == 0:
-        first = last = nearest_to_ray(distances, ground, altitudes, earth_radius)[0]
+    length = distances[-1]
+    climb, dip = (ray.end - ray.start) / length, 500 * length / ray.earth_radius
+    first_slope, last_slope = climb - dip, -climb - dip
+    first, last, _ = obstacles_of(distances, ground, ray)
+    if first and last:
+        first_slope += rise_at(distances, ground, ray, first) / distances[first]
+        last_slope += rise_at(distances, ground, ray, last) / (length - distances[last])
+    else:
+        first = last = nearest_to_ray(distances, ground, ray)
     return first, last, 1000 * math.atan(first_slope / 1000), 1000 * math.atan(last_slope / 1000)
-
-
-@inner_kernel
-def nearest_to_ray(
-    distances: Floats, heights: Floats, altitudes: tuple[float, float], earth_radius: float
-) -> tuple[int, float]:
-    """The point with the greatest diffraction parameter ν, and that ν at a wavelength of 1 m."""
-    length, bulge = distances[-1], 500 / earth_radius
-    slope = (altitudes[1] - altitudes[0]) / length
-    # The square of ν, with its sign, orders the points as ν does, and needs no root.
-    nearest, most = 1, -math.inf
-    for index in range(1, len(distances) - 1):
-        span = distances[index] * (length - distances[index])
-        rise = heights[index] + bulge * span - altitudes[0] - slope * distances[index]
-        if rise * abs(rise) >= most * span:
-            nearest, most = index, rise * abs(rise) / span
-    return nearest, math.copysign(math.sqrt(0.002 * length * abs(most)), most)
 
 
 @vector_kernel
@@ -127,19 +109,14 @@ def _under_obstruction(
 ) -> tuple[float, float]:
     """The smooth earth for diffraction: lowered by the highest obstruction (87 to 89)."""
     distances, ground = profile.distances, profile.ground
-    length = distances[-1]
-    slope = (altitudes[1] - altitudes[0]) / length
-    highest = from_start = from_end = 0.0
-    for index in range(1, len(ground) - 1):
-        behind, ahead = distances[index], length - distances[index]
-        rise = ground[index] - altitudes[0] - slope * behind
-        highest = max(highest, rise)
-        if rise > from_start * behind:
-            from_start = rise / behind
-        if rise > from_end * ahead:
-            from_end = rise / ahead
-    share = from_start / (from_start + from_end) if highest > 0 else 0.0
-    start, end = fitted[0] - highest * share, fitted[1] - highest * (1 - share)
+    ray, (start, end) = Ray(altitudes[0], altitudes[1], math.inf), fitted
+    first, last, highest = obstacles_of(distances, ground, ray)
+    if first and last:
+        from_start = rise_at(distances, ground, ray, first) / distances[first]
+        from_end = rise_at(distances, ground, ray, last) / (distances[-1] - distances[last])
+        if from_start > 0 and from_end > 0:
+            per_slope = rise_at(distances, ground, ray, highest) / (from_start + from_end)
+            start, end = start - per_slope * from_start, end - per_slope * from_end
     return min(start, ground[0]), min(end, ground[-1])
 
 
