@@ -95,7 +95,7 @@ def station_form(instance: Instance) -> None:
     fixed = editing.why_fields_are_fixed(instance)
     if fixed:
         st.caption(
-            "You can rename or delete stations, and change their maximum ERP and delay. They "
+            "You can rename or delete stations, and change their power, delay and channel. They "
             f"cannot be moved or added, because {fixed}."
         )
     else:
@@ -116,7 +116,7 @@ def station_form(instance: Instance) -> None:
             key=form_key("station table"),
             hide_index=True,
             num_rows="delete" if fixed else "dynamic",
-            disabled=["id", "pattern_db", *editing.SITE_COLUMNS] if fixed else False,
+            disabled=["id", *editing.SITE_COLUMNS] if fixed else False,
             column_config=columns,
             column_order=list(columns),
             placeholder="",

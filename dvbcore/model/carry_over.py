@@ -40,8 +40,9 @@ def carry_plan(
     erp_kw = np.where(at_full, full.erp_kw, np.where(is_new, 0.0, plan.erp_kw[was]))
     delay_us = np.where(own_delay, full.delay_us, plan.delay_us[was])
     too_high = np.isin(ids, Plan(full.station_ids, erp_kw, delay_us).above_maximum(instance))
-    carried = Plan(full.station_ids, np.where(too_high, full.erp_kw, erp_kw), delay_us)
     removed = _not_among(plan.station_ids, instance.station_ids)
+    patterns = {name: each for name, each in plan.attenuation_db.items() if name not in removed}
+    carried = Plan(full.station_ids, np.where(too_high, full.erp_kw, erp_kw), delay_us, patterns)
     return carried, _sentences(
         ("Removed stations are left out", (before or instance).station_labels(removed)),
         ("New stations are off", instance.station_labels(ids[is_new & ~at_full])),
@@ -63,17 +64,20 @@ def carry_limits(
     powerless = [name for name in limits.keep_on if most_kw.get(name) == 0]
     lost_stations = _not_among([*limits.locked_kw, *limits.keep_on, *limits.keep_off], most_kw)
     lost_places = _not_among(limits.must_cover, instance.testpoint_ids)
+    lost_regions = [] if regions is None else _not_among(limits.region_percent, {"*", *regions})
     carried = limits.replace(
         locked_kw={name: min(kw, most_kw[name]) for name, kw in locked.items()},
         keep_on=_not_among(limits.keep_on, [*lost_stations, *powerless]),
         keep_off=_not_among(limits.keep_off, lost_stations),
         must_cover=_not_among(limits.must_cover, lost_places),
+        region_percent={k: v for k, v in limits.region_percent.items() if k not in lost_regions},
     )
     return carried, _sentences(
         ("Limits on removed stations are dropped", lost_stations),
         ("Stations with a maximum ERP of 0 are not kept on", instance.station_labels(powerless)),
         ("Locked power is lowered to the new maximum", instance.station_labels(lowered)),
         ("Removed testpoints need not be covered", lost_places),
+        ("Regions that are gone have no least coverage", lost_regions),
     )
 
 

@@ -3,6 +3,9 @@
 import dataclasses
 from typing import Any
 
+import numpy as np
+from pydantic import Field
+
 from dvbcore.errors import InputError
 from dvbcore.io.formats.plans import result_from_document
 from dvbcore.model.options import SolveOptions
@@ -21,19 +24,28 @@ class Entry(Settings):
 
 
 class Start(Settings):
+    """The plan that a run starts from, kept with the run in case that plan is deleted."""
+
     name: str
     station_ids: tuple[str, ...]
     erp_kw: tuple[float, ...]
     delay_us: tuple[float, ...]
+    attenuation_db: dict[str, tuple[float, ...]] = Field(default_factory=dict)
 
     @classmethod
     def of(cls, name: str, plan: Plan) -> "Start":
-        erp_kw, delay_us = plan.erp_kw.tolist(), plan.delay_us.tolist()
-        return cls(name=name, station_ids=plan.station_ids, erp_kw=erp_kw, delay_us=delay_us)
+        return cls(
+            name=name,
+            station_ids=plan.station_ids,
+            erp_kw=plan.erp_kw.tolist(),
+            delay_us=plan.delay_us.tolist(),
+            attenuation_db=dict(plan.attenuation_db),
+        )
 
     @property
     def plan(self) -> Plan:
-        return Plan(self.station_ids, self.erp_kw, self.delay_us)  # type: ignore[arg-type]
+        erp_kw, delay_us = np.array(self.erp_kw), np.array(self.delay_us)
+        return Plan(self.station_ids, erp_kw, delay_us, self.attenuation_db)
 
 
 class Comparison(Settings):

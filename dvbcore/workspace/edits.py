@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from dvbcore.errors import some_of
+from dvbcore.geography.naming import regions_of
 from dvbcore.io.formats.plans import plan_document
 from dvbcore.model.carry_over import carry_limits, carry_plan
 from dvbcore.model.instance import Instance
@@ -38,7 +39,8 @@ def store_edit(source: Catalogue, edited: Instance) -> StoredEdit:
         return StoredEdit(network)
     notes = _carry_plans(source, Catalogue(source.workspace, network))
     if (limits := source.network.record.limits) != Limits():
-        carried, changes = carry_limits(limits, edited)
+        regions = regions_of(edited) if limits.region_percent else None
+        carried, changes = carry_limits(limits, edited, regions=regions)
         network.update(limits=carried)
         notes += ["The limits carried over" + (", with changes." if changes else "."), *changes]
     if source.workspace.runs(network=source.network):

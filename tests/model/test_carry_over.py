@@ -60,3 +60,16 @@ def test_a_station_with_no_power_left_cannot_be_kept_on():
     silent = BEFORE.replace(stations=BEFORE.stations.assign(max_erp_kw=[0, 1, 1]))
     carried, (note,) = carry_limits(Limits(keep_on=("S1", "S2"), keep_off=("S3",)), silent)
     assert carried == Limits(keep_on=("S2",), keep_off=("S3",)) and "S1" in note
+
+
+def test_patterns_stay_with_their_stations():
+    shaped = Plan(PLAN.station_ids, PLAN.erp_kw, PLAN.delay_us, {"S1": [0, 3], "S3": [6, 0, 2]})
+    assert carry_plan(shaped, AFTER)[0].attenuation_db == {"S3": (6, 0, 2)}
+
+
+def test_limits_on_changes_losses_and_regions_carry_over():
+    floors = {"North": 90, "South": 80, "*": 70}
+    limits = Limits(most_changes=3, keep_served=True, most_people_lost=10, region_percent=floors)
+    assert carry_limits(limits, AFTER) == (limits, [])
+    carried, (note,) = carry_limits(limits, AFTER, regions=["North"])
+    assert carried == limits.replace(region_percent={"North": 90, "*": 70}) and "South" in note

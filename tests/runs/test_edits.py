@@ -6,7 +6,7 @@ from numpy.testing import assert_array_equal
 
 from dvbcore import InputError, Limits, Plan, SolveOptions, Uncertainty, solve, with_reception
 from dvbcore.workspace.catalogue import FULL_POWER, TODAY, Catalogue
-from dvbcore.workspace.comparisons import Comparison, Entry
+from dvbcore.workspace.comparisons import Comparison, Entry, Start
 from dvbcore.workspace.config import ServerConfig
 from dvbcore.workspace.edits import is_edit_of, store_edit
 from dvbcore.workspace.networks import content_id
@@ -145,3 +145,14 @@ def test_only_a_network_of_the_same_name_and_places_counts_as_an_edit():
     assert is_edit_of(PLAIN, without_station(PLAIN, "S1"))
     assert not is_edit_of(PLAIN, random_instance(3))
     assert not is_edit_of(PLAIN, PLAIN.replace(stations=PLAIN.stations.assign(id=np.arange(4))))
+
+
+def test_patterns_and_regional_limits_survive_an_edit_and_a_run_s_request(workspace):
+    instance = PLAIN.replace(testpoints=PLAIN.testpoints.assign(region="North"))
+    source = Catalogue(workspace, workspace.add_network(instance))
+    source.save("Shaped", Plan.full_power(instance).with_station("S2", attenuation_db=[0, 4]))
+    source.network.update(limits=Limits(region_percent={"North": 90, "South": 80}))
+    network = store_edit(source, without_station(instance, "S1")).network
+    assert network.record.limits.region_percent == {"North": 90}
+    start = Start.of("Shaped", Catalogue(workspace, network).plans()["Shaped"].plan)
+    assert Start(**start.model_dump(mode="json")).plan.attenuation_db == {"S2": (0, 4)}
