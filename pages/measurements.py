@@ -45,6 +45,8 @@ instance = state.instance()
 with picture:
     source = f"**{plain(own.name)}**" if own else "A **synthetic sample**, not real measurements,"
     st.markdown(f"{source} gives these bands. {plain(fit.uncertainty.describe())}")
+    for warning in drive_test.warnings:
+        st.warning(plain(warning))
     widgets.figures(
         Figure("Bias", f"{fit.bias_db:+.1f} dB".replace("-", "−"), "measured less predicted"),
         Figure("Spread", f"{fit.spread_db:.1f} dB", f"over {len(fit.errors_db):,} rows"),
@@ -52,15 +54,15 @@ with picture:
             "Bands exceeded",
             percent(fit.exceeded.scaled(100).value),
             f"{fit.allowed_share:.0%} allowed".replace("%", " %"),
-            f"On rows kept out of the fit, dealt into places of {options.signals} signals.",
+            f"On rows kept out of the fit, grouped into places of {options.signals} signals.",
         ),
     )
     show_chart(error_chart(fit), "errors")
-    (st.markdown if fit.holds else st.warning)(plain(fit.check_words()))
+    (st.markdown if fit.holds else st.warning)(plain(fit.validation_summary()))
     st.caption(
         f"{percent(fit.rows_beyond.scaled(100).value)} of single held-out rows lie beyond the "
         "widest band. The bands take in the bias, so leave your predictions as they are. "
-        + " ".join(map(plain, drive_test.notes))
+        + " ".join(plain(note) for note in drive_test.notes if note not in drive_test.warnings)
     )
 
 with actions:

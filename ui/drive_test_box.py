@@ -14,6 +14,8 @@ from dvbcore.studies.measurements.drive_test import (
     sample_drive_test,
 )
 from dvbcore.studies.measurements.fitting import fit_bands
+from dvbcore.studies.measurements.options import DriveTestOptions
+from dvbcore.wording import place_names
 from dvbcore.workspace.records import Record, saving
 from dvbcore.workspace.workspace import DRIVE_TEST
 from ui import state, widgets
@@ -26,13 +28,14 @@ class KeptDriveTest(Record):
     name: str
     errors_db: tuple[float, ...]
     notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
 
 
 def uploaded() -> DriveTest | None:
     if _file().exists():
         with widgets.errors():
             kept = KeptDriveTest.read(_file())
-            return DriveTest(kept.name, np.array(kept.errors_db), kept.notes)
+            return DriveTest(kept.name, np.array(kept.errors_db), kept.notes, kept.warnings)
     return None
 
 
@@ -43,11 +46,12 @@ def sample() -> DriveTest:
 
 def upload_box() -> None:
     """Take a file, asking about whatever is unclear in it. A bad one changes nothing."""
+    instance, options = state.instance(), _options()
     upload = st.file_uploader(
         "Your drive test",
         SUFFIXES,
         key=widgets.upload_key(_UPLOAD),
-        help="A table with a predicted and a measured field strength on each row, in dBµV/m.",
+        help="Measured levels in dBµV/m, each beside a predicted level or a position.",
     )
     if _file().exists():
         st.button("Go back to the sample", on_click=_forget, type="tertiary")
@@ -57,7 +61,14 @@ def upload_box() -> None:
     with widgets.errors():
         while True:
             try:
-                found = read_drive_test(upload.getvalue(), upload.name, answers)
+                found = read_drive_test(
+                    upload.getvalue(),
+                    upload.name,
+                    answers,
+                    instance=instance,
+                    plan=state.current_plan(),
+                    options=options,
+                )
                 break
             except Question as question:
                 if not question.choices or question.key in answers:
@@ -75,8 +86,45 @@ def upload_box() -> None:
         fit_bands(found.errors_db)  # Refuses too few rows, before the last drive test is replaced.
         state.workspace().check_room(found.errors_db.nbytes)
         errors_db = tuple(found.errors_db.tolist())
-        KeptDriveTest(name=found.name, errors_db=errors_db, notes=found.notes).write(_file())
+        KeptDriveTest(
+            name=found.name, errors_db=errors_db, notes=found.notes, warnings=found.warnings
+        ).write(_file())
         widgets.done_with_upload(_UPLOAD, f"{len(errors_db):,} measurements were read.")
+
+
+def _options() -> DriveTestOptions:
+    instance = state.instance()
+    labels = dict(zip(instance.station_ids, place_names(instance.stations), strict=True))
+    with st.expander("How it was measured"):
+        st.caption("Set these before you upload.")
+        return DriveTestOptions(
+            station=st.selectbox(
+                "Station measured",
+                labels,
+                None,
+                labels.__getitem__,
+                placeholder="All (power sum)",
+                help="For a file with no predictions. A column of stations in it comes first.",
+            ),
+            receiver_height_m=st.number_input(
+                "Antenna height (m)",
+                0.5,
+                100.0,
+                None,
+                0.5,
+                placeholder="As in the network",
+                help="For a file with no predictions.",
+            ),
+            antenna_factor_db=st.number_input(
+                "Antenna factor (dB/m)",
+                -20.0,
+                80.0,
+                None,
+                1.0,
+                placeholder="None",
+                help="With the cable's loss. It turns levels in dBµV or dBm into dBµV/m.",
+            ),
+        )
 
 
 def _file() -> Path:

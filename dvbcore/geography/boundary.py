@@ -25,7 +25,7 @@ class Boundary:
         polygons: Sequence[tuple[str, shapely.Polygon]],
         notes: tuple[str, ...] = (),
     ) -> None:
-        self.source, self.notes = source, notes
+        self.source, self.polygons, self.notes = source, tuple(polygons), notes
         self.names = tuple(dict.fromkeys(name for name, _ in polygons))
         self._name_of = np.array([name for name, _ in polygons], object)
         self._polygons = Polygons([polygon for _, polygon in polygons])
@@ -78,3 +78,25 @@ class Boundary:
         regions = "1 region" if len(self.names) == 1 else f"{len(self.names):,} regions"
         size = f"{float(f'{self.area_km2:.3g}'):,.10g} km²"
         return f"{self.source}: {regions} ({some_of(self.names)}), about {size}."
+
+
+class _Joined(Boundary):
+    def __init__(self, parts: Sequence[Boundary]) -> None:
+        super().__init__(
+            some_of([part.source for part in parts]),
+            [polygon for part in parts for polygon in part.polygons],
+            tuple(note for part in parts for note in part.notes),
+        )
+        self._parts = parts
+
+    def holds(self, lat: Floats, lon: Floats) -> Bools:
+        return np.any([part.holds(lat, lon) for part in self._parts], axis=0)
+
+    def rim(self) -> tuple[Floats, Floats]:
+        lat, lon = np.hstack([part.rim() for part in self._parts])
+        return lat, lon
+
+
+def joined_boundaries(boundaries: Sequence[Boundary]) -> Boundary:
+    """The area that any of them holds."""
+    return boundaries[0] if len(boundaries) == 1 else _Joined(boundaries)

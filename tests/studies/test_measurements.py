@@ -48,7 +48,7 @@ def test_unclear_columns_are_asked_about():
     ("data", "message"),
     [
         (b"predicted,measured\n60,58\n70,lots\n", "row 3: measured is 'lots'"),
-        (b"predicted,measured\n60,58\n70,-999\n", "row 3: measured is -999"),
+        (b"predicted,measured\n60,58\n70,-850\n", "row 3: measured is -850"),
         (b"predicted dBuV/m,measured dBm\n60,-70\n70,-61\n", "differ by 130 dB"),
         (b"predicted loss,measured field\n100,88\n", "predicted loss is a loss, beside a field"),
         (b"predicted (mV/m),measured (mV/m)\n6,5\n7,9\n", "not in decibels"),
@@ -61,8 +61,8 @@ def test_bad_levels_are_named(data, message):
 
 def test_a_place_exceeds_the_bands_by_size_or_by_count():
     bands = Uncertainty(unit="db", bands=[Band(deviation=2, max=1), Band(deviation=5, max=1)])
-    harm_db = np.array([[5, 2, 0], [-9, 1, 4], [5.1, 0, 0], [3, 3, -1], [1, 1, 1]])
-    assert exceeds(bands, harm_db).tolist() == [False, False, True, True, True]
+    adverse_db = np.array([[5, 2, 0], [-9, 1, 4], [5.1, 0, 0], [3, 3, -1], [1, 1, 1]])
+    assert exceeds(bands, adverse_db).tolist() == [False, False, True, True, True]
 
 
 @pytest.mark.parametrize(
@@ -88,7 +88,7 @@ def test_held_out_rows_do_not_shape_the_bands_and_can_refute_them():
     fit = fit_bands(errors)
     refuted = fit_bands(np.where(fit.held_out, 3 * errors, errors))
     assert refuted.uncertainty == fit.uncertainty
-    assert "They do not hold" in refuted.check_words()
+    assert "They do not hold" in refuted.validation_summary()
 
 
 def test_perfect_predictions_need_no_bands_and_a_few_rows_are_too_few():

@@ -149,3 +149,20 @@ def test_a_killed_local_worker_is_reported_and_the_other_is_stopped():
         psutil.Process(pids[0]).kill()
         sleeping.result()
     assert sleeping.done()
+
+
+def test_a_cluster_that_loses_every_worker_says_so_and_gives_up(monkeypatch):
+    distributed = pytest.importorskip("distributed")
+    monkeypatch.setattr("dvbcore.studies.executors.cluster.NO_WORKERS_SECONDS", 0.3)
+    monkeypatch.setattr("dvbcore.studies.executors.cluster._COUNT_EVERY_SECONDS", 0.05)
+    local = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "protocol": "tcp"}
+    said = []
+    with distributed.LocalCluster(n_workers=1, processes=False, **local) as cluster:
+        running = Running(scheduler=cluster.scheduler_address, notify=said.append)
+        with open_workers(network(), 1, running) as workers:
+            cluster.scale(0)
+            wait_for(lambda: not cluster.scheduler.workers)
+            with pytest.raises(InputError, match=r"every worker has left.*resume the study"):
+                list(workers.work_through(lambda *_: 1, [0], lambda run: run, lambda: False))
+    assert len(said) == 1
+    assert "every worker has left. Waiting" in said[0]

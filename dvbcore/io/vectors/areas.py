@@ -26,8 +26,7 @@ _CODE_HEADER = re.compile(r"\b(id|cod|code|type)\b")
 _PIECES_OF_A_SIDE = 100
 
 
-def read_area(data: bytes, name: str, name_column: str | None = None) -> Boundary:
-    """Every polygon of every layer. Those with one name make one region."""
+def boundary(data: bytes, name: str, name_column: str | None) -> Boundary:
     layers, notes = read_layers(data, name)
     shapes = [(layer, _with_polygons(layer)) for layer in layers]
     shapes = [(layer, features) for layer, features in shapes if features]

@@ -1,6 +1,6 @@
 """A vector file's points, as the rows of a table."""
 
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import shapely
@@ -11,27 +11,12 @@ from dvbcore.geography.projections import to_degrees
 from dvbcore.io.text import words
 from dvbcore.io.vectors.files import read_layers
 from dvbcore.io.vectors.layer import Layer, parts_of
+from dvbcore.io.vectors.point_table import GEOMETRY_HEADERS, PointTable
 
-GEOMETRY_HEADERS = ("geometry longitude", "geometry latitude")
 _DEGREE_DECIMALS = 9
 
 
-class PointTable(NamedTuple):
-    """Each row opens with a longitude and a latitude, or None twice where it has no position.
-
-    `crs` is EPSG:4326, unless the file states no projection: then it is empty, and the positions
-    are as written. `layers` names every layer that has points.
-    """
-
-    headers: list[str]
-    rows: list[list[Any]]
-    layers: tuple[str, ...]
-    notes: tuple[str, ...]
-    crs: str
-
-
-def read_points(data: bytes, name: str, layer: str | None = None) -> PointTable:
-    """The points of one layer or folder, or else of all, with a `layer` column if several."""
+def point_table(data: bytes, name: str, layer: str | None) -> PointTable:
     layers, notes = read_layers(data, name)
     chosen = [each for each in layers if _has_points(each)]
     if not chosen:

@@ -2,6 +2,7 @@
 
 import os
 import signal
+import sys
 import threading
 import time
 from collections.abc import Callable, Iterator
@@ -26,26 +27,36 @@ Cancelled = Callable[[], bool]
 Task = Callable[[Instance, Any, Cancelled], Any]
 
 
+def _to_standard_error(message: str) -> None:
+    print(message, file=sys.stderr, flush=True)
+
+
 @dataclass(frozen=True)
 class Running:
     """How to run a study. With a `folder`, finished runs are kept there and never repeated.
 
     With no `scheduler` (a Dask address), it uses `cores` of this machine: by default, all.
+    `notify` is told when a cluster loses its last worker, and when it has one again.
     """
 
     folder: Path | None = None
     scheduler: str | None = None
     cores: int | None = None
     cancelled: Cancelled = lambda: False
+    notify: Callable[[str], None] = _to_standard_error
 
 
 @dataclass(frozen=True)
 class Workers:
-    """`slots` runs go at once, each on `threads` cores. Every worker already has the instance."""
+    """`slots` runs go at once, each on `threads` cores. Every worker already has the instance.
+
+    `check` is called while runs are awaited, and raises if they can no longer end.
+    """
 
     submit: Callable[[Task, Any], futures.Future[Any]]
     slots: int
     threads: int
+    check: Callable[[], None] = lambda: None
 
     def work_through(
         self,
@@ -67,6 +78,8 @@ class Workers:
                     break
                 running[self.submit(task, argument)] = waiting.pop(0)
             ended, _ = futures.wait(running, _POLL_SECONDS, futures.FIRST_COMPLETED)
+            if not ended:
+                self.check()
             for future in sorted(ended, key=running.__getitem__):
                 yield running.pop(future), future.result()
 
@@ -83,7 +96,7 @@ def open_workers(
                 "scheduler: Dask is not installed. Run pip install 'dask[distributed]', or leave "
                 f"out --scheduler and {SCHEDULER_SETTING} to use this machine."
             ) from None
-        return cluster_workers(instance, running.scheduler)
+        return cluster_workers(instance, running.scheduler, running.notify)
     cores = running.cores or loky.cpu_count()
     slots = max(1, min(cores, runs))
     return _thread(instance, cores) if slots == 1 else _processes(instance, slots, cores // slots)
@@ -106,7 +119,9 @@ def _thread(instance: Instance, threads: int) -> Iterator[Workers]:
 
 @contextmanager
 def _processes(instance: Instance, slots: int, threads: int) -> Iterator[Workers]:
-    pool = loky.ProcessPoolExecutor(slots, initializer=_settle, initargs=(instance, os.getpid()))
+    pool = loky.ProcessPoolExecutor(
+        slots, initializer=_start_worker, initargs=(instance, os.getpid())
+    )
     try:
         yield Workers(lambda task, argument: pool.submit(_call, task, argument), slots, threads)
     except loky.BrokenProcessPool:
@@ -117,18 +132,18 @@ def _processes(instance: Instance, slots: int, threads: int) -> Iterator[Workers
         pool.shutdown(kill_workers=True)
 
 
-_held: list[Instance] = []
+_instance_of_worker: list[Instance] = []
 
 
-def _settle(instance: Instance, study: int) -> None:
+def _start_worker(instance: Instance, study: int) -> None:
     """Start a worker process: keep the instance, and do not outlive the study."""
-    _held.append(instance)
+    _instance_of_worker.append(instance)
     # Ctrl-C reaches the whole process group, and the study decides what it means.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    threading.Thread(target=_end_with, args=(study,), daemon=True).start()
+    threading.Thread(target=_exit_with, args=(study,), daemon=True).start()
 
 
-def _end_with(study: int) -> None:
+def _exit_with(study: int) -> None:
     with suppress(psutil.NoSuchProcess):
         while psutil.Process(study).status() != psutil.STATUS_ZOMBIE:
             time.sleep(0.5)
@@ -136,4 +151,4 @@ def _end_with(study: int) -> None:
 
 
 def _call(task: Task, argument: Any) -> Any:
-    return task(_held[0], argument, lambda: False)
+    return task(_instance_of_worker[0], argument, lambda: False)

@@ -14,8 +14,8 @@ from dvbcore.model.uncertainty import LARGEST_DEVIATION, Band, Uncertainty
 from dvbcore.studies.estimates import Estimate, share_of
 
 FEWEST_ROWS = 40
-# Neighbouring rows of a drive are alike, so whole stretches are held out: every fourth of 40.
-_STRETCHES, _HOLD_EVERY = 40, 4
+# Neighbouring rows of a drive are alike, so whole segments are held out: every fourth of 40.
+_SEGMENTS, _HOLD_EVERY = 40, 4
 _STEPS_PER_DB = 10
 
 
@@ -56,7 +56,7 @@ class BandFit:
 
     @cached_property
     def places(self) -> Floats:
-        """The held-out errors, dealt at random into places of `signals` each."""
+        """The held-out errors, grouped at random into places of `signals` each."""
         errors = np.random.default_rng(0).permutation(self.errors_db[self.held_out])
         signals = self.options.signals
         return errors[: len(errors) // signals * signals].reshape(-1, signals)
@@ -73,7 +73,7 @@ class BandFit:
         """False if the held-out rows exceed the bands more often than chance explains."""
         return self.exceeded.low <= self.allowed_share
 
-    def check_words(self) -> str:
+    def validation_summary(self) -> str:
         exceeded = self.exceeded.scaled(100)
         found = (
             f"On the {self.held_out.sum():,} rows kept out of the fit, the bands are exceeded at "
@@ -99,8 +99,8 @@ def fit_bands(errors_db: Floats, options: FitOptions | None = None) -> BandFit:
     options = options or FitOptions()
     if len(errors_db) < (needed := max(FEWEST_ROWS, 2 * _HOLD_EVERY * options.signals)):
         raise InputError(f"There are {len(errors_db)} measurements. Give at least {needed}.")
-    stretch = np.arange(len(errors_db)) * _STRETCHES // len(errors_db)
-    held_out = stretch % _HOLD_EVERY == _HOLD_EVERY - 1
+    segment = np.arange(len(errors_db)) * _SEGMENTS // len(errors_db)
+    held_out = segment % _HOLD_EVERY == _HOLD_EVERY - 1
     fitted, confidence = errors_db[~held_out], options.confidence_percent / 100
 
     # Half of the risk is spent on errors beyond the widest band, and the rest on the counts.
@@ -128,10 +128,10 @@ def fit_bands(errors_db: Floats, options: FitOptions | None = None) -> BandFit:
     return BandFit(options, errors_db, held_out, Uncertainty(unit="db", bands=tuple(bands[::-1])))
 
 
-def exceeds(uncertainty: Uncertainty, harm_db: Floats) -> Bools:
+def exceeds(uncertainty: Uncertainty, adverse_db: Floats) -> Bools:
     """For each row of adverse deviations, whether one is worse than the worst profile allows."""
-    worst_first = -np.sort(-harm_db, axis=1)
-    return (worst_first > uncertainty.worst_profile(harm_db.shape[1])).sum(axis=1) > 0
+    worst_first = -np.sort(-adverse_db, axis=1)
+    return (worst_first > uncertainty.worst_profile(adverse_db.shape[1])).sum(axis=1) > 0
 
 
 def _chance_within(tails: Floats, allowed: list[int], signals: int) -> float:
