@@ -5,9 +5,10 @@ from pathlib import Path
 import streamlit as st
 
 from dvbcore.io.formats.templates import templates_zip
-from dvbcore.io.importing.recipe import TABLES, Recipe
-from ui import build_result, build_steps, running
-from ui.mode_picker import pick_mode
+from dvbcore.io.importing.recipe import Recipe
+from ui import build_people, build_result, build_signal, build_stations, running
+from ui.build_files import KEPT
+from ui.mode_picker import pick_mode, pick_reception
 from ui.widgets import errors, heading
 
 run = running.latest("build")
@@ -23,22 +24,24 @@ st.markdown(
 )
 
 with st.container():
-    station_file = build_steps.station_file()
-if station_file is None:
-    build_steps.first_steps()
+    station_files = build_stations.station_files()
+if not station_files:
+    build_stations.first_steps()
     news = st.container()
 else:
-    listed = build_steps.stations(station_file)
+    stations = build_stations.stations(station_files)
+    listed = stations.listed
     st.subheader("People", anchor=False)
-    people = build_steps.population()
+    people = build_people.population(listed)
     st.subheader("Signal", anchor=False)
-    signal = build_steps.signal(listed, people)
+    signal = build_signal.signal(listed, people)
     st.subheader("Transmission mode", anchor=False)
-    mode, bands = pick_mode("build mode")
+    mode, bands = pick_mode("build mode", stations.frequency_mhz)
+    reception = pick_reception("build mode", mode.reception_settings())
 
     st.subheader("Build", anchor=False)
     ready = listed is not None and people.ready and signal.ready
-    usual_name = Path(station_file.source.name).stem
+    usual_name = Path(station_files[0].source.name).stem
     name, pressed = "", False
     # A build's bar, and then its ending, appear where its button was: the user is looking there.
     news = st.container()
@@ -49,24 +52,28 @@ else:
                 key="build name",
                 max_chars=80,
                 placeholder=usual_name,
-                **build_steps.KEPT,
+                **KEPT,
             )
             pressed = st.button("Build the network", type="primary", disabled=not ready)
     if not ready:
         st.caption("Something above is still unclear or missing.")
     elif pressed:
         with errors():
-            uploads = [file for file in (station_file, people.file, signal.file) if file]
             recipe = Recipe(
                 name=name.strip() or usual_name,
-                cell_km=people.cell_km,
-                reach_km=people.reach_km,
-                propagation=signal.propagation,
+                reception=reception,
                 mode=mode,
                 uncertainty=bands,
-                **{file.role: file.reading for file in uploads if file.role in TABLES},
+                **stations.settings | people.settings | signal.settings,
             )
-            build_result.start(recipe, uploads)
+            build_result.start(
+                recipe,
+                station_files,
+                stations.antennas,
+                people.files,
+                people.area_files,
+                signal.files,
+            )
             st.rerun()
 
 if run:

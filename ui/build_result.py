@@ -1,11 +1,11 @@
 """Starting a build, following it, and making what it built the current network."""
 
-from collections.abc import Iterable
+from collections.abc import Sequence
 
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from dvbcore.io.importing.recipe import Recipe
+from dvbcore.io.importing.recipe import TABLES, Recipe, file_key
 from dvbcore.jobs import build as job
 from dvbcore.workspace.run import Run
 from ui import running, state
@@ -16,8 +16,12 @@ from ui.words import kilowatts, people, plain
 _AWAITED = "build awaited"
 
 
-def start(recipe: Recipe, uploads: Iterable[Upload]) -> None:
-    inputs = {job.input_name(file.role, file.source.name): file.source.data for file in uploads}
+def start(recipe: Recipe, *roles: Sequence[Upload]) -> None:
+    """Each of `roles` has the files of one role, in their order."""
+    numbered = [each for files in roles for each in enumerate(files, 1)]
+    inputs = {job.input_name(x.role, x.source.name, at): x.source.data for at, x in numbered}
+    readings = {file_key(x.role, at): x.reading for at, x in numbered if x.role in TABLES}
+    recipe = recipe.replace(files=readings)
     run = running.start(
         "build", f"Build {recipe.name}", recipe.model_dump(mode="json"), files=inputs
     )
@@ -34,7 +38,7 @@ def show(run: Run, news: DeltaGenerator) -> None:
     with errors():
         if not (built := job.outcome(run)):
             return
-        network, today, remarks = built
+        network, today = built.network, built.today
         instance = network.instance()
         name = plain(instance.scenario.name)
         is_current = network.id == state.network().id
@@ -51,11 +55,16 @@ def show(run: Run, news: DeltaGenerator) -> None:
             )
             page_link("optimise", "Optimise it")
             page_link("coverage", "See its coverage")
+        if built.location:
+            st.markdown(f"{plain(built.location)}.")
+        for doubt in built.doubts:
+            st.warning(plain(doubt), icon=":material/help:")
         figures(
             Figure("Stations", f"{len(instance.stations):,}"),
             Figure("Greatest ERP", kilowatts(instance.max_erp_kw.sum())),
             Figure("Testpoints", f"{len(instance.testpoints):,}"),
             Figure("People", people(instance.total_population)),
         )
+        notes(state.edit_notes())
         st.markdown("**What was assumed**")
-        notes(remarks)
+        notes(built.notes)

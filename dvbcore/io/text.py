@@ -4,6 +4,7 @@ import codecs
 import re
 import unicodedata
 from collections.abc import Iterable
+from functools import lru_cache
 from pathlib import Path
 from typing import NamedTuple
 
@@ -95,6 +96,7 @@ def tidy(text: str) -> str:
     return text.strip()
 
 
+@lru_cache(maxsize=4_096)
 def words(text: str) -> str:
     """A header as plain lower-case words: `Höhe_ü.NN (m)` is `hohe u nn m`."""
     spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])", " ", text.replace("µ", "u").replace("μ", "u"))

@@ -5,11 +5,13 @@ import re
 import shutil
 import tempfile
 from pathlib import Path
+from typing import NamedTuple
 
 from dvbcore.errors import InputError
 from dvbcore.io.formats.plans import load_plan, save_plan
-from dvbcore.io.importing.building import Inputs, build_network
-from dvbcore.io.importing.recipe import Recipe
+from dvbcore.io.importing.building import build_network
+from dvbcore.io.importing.inputs import Inputs
+from dvbcore.io.importing.recipe import Recipe, file_key
 from dvbcore.jobs.context import JobContext
 from dvbcore.model.plan import Plan
 from dvbcore.workspace.networks import StoredNetwork
@@ -24,9 +26,23 @@ class _CancelledError(Exception):
     pass
 
 
-def input_name(role: str, name: str) -> str:
-    """A name for an uploaded file that holds its role, and can be no path."""
-    return role + "-" + re.sub(r"[^\w .()-]", "_", name)[-60:]
+class BuiltNetwork(NamedTuple):
+    """What a run built. The last three are those of `building.Built`."""
+
+    network: StoredNetwork
+    today: Plan | None
+    location: str
+    notes: list[str]
+    doubts: list[str]
+
+
+def input_name(role: str, name: str, number: int = 1) -> str:
+    """A name for an uploaded file that holds its role and number, and can be no path."""
+    return (
+        (role if number == 1 else file_key(role, number))
+        + "-"
+        + re.sub(r"[^\w .()-]", "_", name)[-60:]
+    )
 
 
 def build(context: JobContext) -> None:
@@ -46,18 +62,22 @@ def build(context: JobContext) -> None:
         network = _workspace(context.run).add_network(built.instance)
         if built.today:
             save_plan(built.today, context.folder / TODAY)
-        context.write_json(OUTCOME, {"format": 1, "network": network.id, "notes": built.notes})
+        said = {"location": built.location, "notes": built.notes, "doubts": built.doubts}
+        context.write_json(OUTCOME, {"format": 1, "network": network.id, **said})
 
 
-def outcome(run: Run) -> tuple[StoredNetwork, Plan | None, list[str]] | None:
-    """The network that a run built, today's plan and the notes; None if there is none now."""
+def outcome(run: Run) -> BuiltNetwork | None:
+    """None if the run built no network, or that has been deleted."""
     match run.read_json(OUTCOME):
         case None:
             return None
-        case {"format": 1, "network": str(wanted), "notes": list(notes)}:
+        case {"format": 1, "network": str(wanted), "notes": list(notes), **rest}:
             found = [each for each in _workspace(run).networks() if each.id == wanted]
             today = load_plan(run.folder / TODAY) if (run.folder / TODAY).exists() else None
-            return (found[0], today, [str(note) for note in notes]) if found else None
+            doubts = rest.get("doubts")
+            said = [list(map(str, x)) if isinstance(x, list) else [] for x in (notes, doubts)]
+            location = str(rest.get("location", ""))
+            return BuiltNetwork(found[0], today, location, *said) if found else None
     raise InputError(f"{OUTCOME} is damaged, or from a later release. Build the network again.")
 
 
@@ -67,10 +87,15 @@ def _workspace(run: Run) -> Workspace:
 
 def _inputs(context: JobContext, scratch: Path) -> Inputs:
     """Each file under the name that the user knows, which messages and credits then show."""
-    paths = {}
+    numbered = []
     for stored, path in context.inputs.items():
-        role, _, name = stored.partition("-")
-        paths[role] = scratch / role / (name.lstrip(".") or role)
-        paths[role].parent.mkdir()
-        shutil.copyfile(path, paths[role])
+        key, _, name = stored.partition("-")
+        role = key.rstrip("0123456789")
+        copy = scratch / key / (name.lstrip(".") or role)
+        copy.parent.mkdir()
+        shutil.copyfile(path, copy)
+        numbered.append((int(key.removeprefix(role) or 1), role, copy))
+    paths: dict[str, list[Path]] = {}
+    for _, role, copy in sorted(numbered):
+        paths.setdefault(role, []).append(copy)
     return Inputs(**paths)

@@ -37,7 +37,7 @@ def test_a_station_list_alone_reaches_an_optimised_map(dashboard, workspace, tmp
     dashboard.click("Rows to keep")
     pick(dashboard, "Filter by", "Regione")
     pick(dashboard, "Regione", "Lazio")
-    dashboard.see("3 stations, 49.9 kW in all")
+    dashboard.see("3 stations, Lazio, Italy. 49.9 kW in all")
     # Scrolling closes an open list, so it is done first.
     dashboard.main.get_by_text("Bit rate").scroll_into_view_if_needed()
     dashboard.idle()

@@ -6,9 +6,10 @@ from typing import NamedTuple
 
 _WORDS = {
     "N": "NORTH|NORTE|NORD",
-    "S": "SOUTH|SUD|SÜD|SUR",
-    "E": "EAST|ESTE|EST|OST",
+    "S": "SOUTH|SUD|SÜD|SUR|SUL",
+    # West comes first, as its words hold those for east.
     "W": "WEST|OUEST|OVEST|OESTE",
+    "E": "EAST|LESTE|ESTE|EST|OST",
 }
 _SIGNS = str.maketrans(dict.fromkeys("º˚°′’‘´`'″”“\":_", " ") | {"−": "-", "–": "-", ",": "."})
 _NUMBER = r"[0-9]+(?:\.[0-9]+)?"

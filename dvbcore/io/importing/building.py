@@ -1,182 +1,159 @@
 """The front door for building: a planner's files and a recipe in, an instance out."""
 
-import contextlib
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
 import pandas as pd
 
 from dvbcore import capacity
-from dvbcore.errors import InputError
-from dvbcore.geography import population as populations
-from dvbcore.geography.area import DEFAULT_REACH_KM, MOST_REACH_KM, Area
-from dvbcore.geography.population import Population
+from dvbcore.errors import some_of
+from dvbcore.geography.naming import with_places
+from dvbcore.geography.terrain import read_terrain
 from dvbcore.geography.towns import TOWNS_CREDIT
-from dvbcore.io.importing.patterns import apply_patterns
-from dvbcore.io.importing.places import read_places
-from dvbcore.io.importing.predictions import open_predictions, read_predictions
+from dvbcore.io.importing.antenna_files import read_antennas, unused_antennas
+from dvbcore.io.importing.channels import listed_frequency, with_channel_plan
+from dvbcore.io.importing.heights import masts_over_terrain
+from dvbcore.io.importing.inputs import Inputs
+from dvbcore.io.importing.people import gather_people
+from dvbcore.io.importing.predictions import joined_predictions
 from dvbcore.io.importing.recipe import Recipe
-from dvbcore.io.importing.stations import StationList, read_stations
-from dvbcore.io.importing.table_import import Source, open_table
-from dvbcore.io.tables.questions import Question
-from dvbcore.io.text import read_file
+from dvbcore.io.importing.stations import StationList, joined_stations, read_stations
+from dvbcore.io.importing.table_import import open_table
+from dvbcore.io.importing.world_checks import masts_like_the_ground, sites_in_the_sea, where_it_lies
 from dvbcore.model.instance import Instance
 from dvbcore.model.plan import Plan
+from dvbcore.model.propagation import MODEL_NAMES
 from dvbcore.model.scenario import Scenario
+from dvbcore.model.terrain import Terrain
 from dvbcore.radio.fields import Fields, compute_fields
-from dvbcore.samples import or_shipped
-
-RASTER_SUFFIXES = ("tif", "tiff")
-NEEDS_PLACES = (
-    "Predictions are matched to testpoints by id. Give a population table with those ids, and no "
-    "cell size."
-)
-_MODEL_NAMES = {"okumura-hata": "Okumura-Hata", "longley-rice": "Longley-Rice"}
+from dvbcore.radio.patterns import apply_patterns
 
 # What is being done, and the share of the whole that is done. It may raise to cancel.
 Report = Callable[[str, float], None]
 
 
-@dataclass(frozen=True)
-class Inputs:
-    stations: Path
-    population: Path | None = None
-    terrain: Path | None = None
-    predictions: Path | None = None
-
-
 @dataclass(frozen=True, eq=False)
 class Built:
-    """`notes` holds all that was guessed, assumed or left out."""
+    """`notes` holds all that was guessed, assumed or left out, and `doubts` what looks wrong.
+
+    `location` says where the network lies: "206 stations, Wales and western England".
+    """
 
     instance: Instance
     today: Plan | None
+    location: str
     notes: tuple[str, ...]
+    doubts: tuple[str, ...]
 
 
 def build_network(inputs: Inputs, recipe: Recipe, report: Report = lambda *_: None) -> Built:
     """Raises `Question`, with its `role` set, wherever a file is unclear."""
-    system = recipe.system()
-    _check_inputs(inputs, recipe)
+    recipe.system()
+    inputs.check(recipe)
     report("Reading the stations", 0.0)
-    with _asking_about("stations"):
-        table = open_table(_source(inputs.stations), "stations", recipe.stations)
-        listed = read_stations(table, recipe.stations)
+    listed, notes = _station_lists(inputs, recipe)
+    stations, channel_notes = with_channel_plan(listed.stations, recipe)
+    recipe, frequency_notes = _at_its_frequency(recipe, listed)
     report("Gathering the population", 0.03)
-    people = _population(inputs, recipe, listed.stations)
-    capacity.check_network(len(listed.stations), len(people.testpoints))
-    fields = _fields(inputs, recipe, listed, people.testpoints, report)
-    terrain_name = inputs.terrain.name if inputs.terrain else ""
-    scenario = Scenario(
-        name=recipe.name or inputs.stations.stem,
-        source=recipe.source or _credit(inputs, recipe),
-        cell_km=people.cell_km,
-        system=system,
-        uncertainty=recipe.uncertainty,
-        propagation=None
-        if inputs.predictions
-        else recipe.propagation.replace(terrain_name=terrain_name),
-    )
-    instance = Instance(scenario, listed.stations, people.testpoints, fields.field_dbuvm)
-    twice = (
-        recipe.mode.fading_counted_twice(recipe.uncertainty) if recipe.noise_dbuvm is None else None
-    )
-    notes = (listed.summary, *listed.notes, *people.notes, *fields.warnings, *filter(None, [twice]))
-    return Built(instance, listed.today, notes)
+    people = gather_people(inputs, recipe, stations)
+    capacity.check_network(len(stations), len(people.testpoints))
+    notes += [*channel_notes, *frequency_notes, *people.notes]
+    doubts = [*sites_in_the_sea(stations), *people.doubts]
 
-
-def is_raster(name: str) -> bool:
-    return Path(name).suffix.lower().lstrip(".") in RASTER_SUFFIXES
-
-
-def _places_in_area(
-    places: pd.DataFrame, stations: pd.DataFrame, recipe: Recipe, *, keep_all: bool
-) -> Population:
-    """With no reach set, a table that lies mostly near the stations is itself the area."""
-    near = Area(stations, DEFAULT_REACH_KM).holds(
-        places["lat"].to_numpy(), places["lon"].to_numpy()
-    )
-    usual_km = MOST_REACH_KM if keep_all or near.mean() >= 0.5 else DEFAULT_REACH_KM
-    return populations.from_places(
-        places, stations, cell_km=recipe.cell_km, reach_km=recipe.reach_km or usual_km
-    )
-
-
-@contextlib.contextmanager
-def _asking_about(role: str) -> Iterator[None]:
-    try:
-        yield
-    except Question as question:
-        question.role = role
-        raise
-
-
-def _source(path: Path) -> Source:
-    return Source(path.name, read_file(path))
-
-
-def _check_inputs(inputs: Inputs, recipe: Recipe) -> None:
-    for path in filter(None, vars(inputs).values()):
-        if not or_shipped(path).is_file():
-            raise InputError(f"{path}: there is no such file. Check the name.")
-    if inputs.predictions:
-        if not inputs.population or is_raster(inputs.population.name) or recipe.cell_km:
-            raise InputError(f"{inputs.predictions.name}: {NEEDS_PLACES}")
-        if inputs.terrain:
-            raise InputError(
-                f"{inputs.terrain.name}: your own predictions need no terrain. Leave one out."
-            )
-
-
-def _population(inputs: Inputs, recipe: Recipe, stations: pd.DataFrame) -> Population:
-    cell_km, reach_km = recipe.cell_km, recipe.reach_km or DEFAULT_REACH_KM
-    if inputs.population is None:
-        return populations.from_towns(stations, cell_km=cell_km, reach_km=reach_km)
-    if is_raster(inputs.population.name):
-        return populations.from_raster(
-            inputs.population, stations, cell_km=cell_km, reach_km=reach_km
+    terrain = ground_m = None
+    if inputs.terrain:
+        report("Reading the terrain", 0.06)
+        lat, lon = pd.concat([stations, people.testpoints])[["lat", "lon"]].to_numpy().T
+        terrain, terrain_notes = read_terrain(
+            inputs.terrain, lat, lon, unit=recipe.terrain_unit, crs=recipe.raster_crs
         )
-    with _asking_about("population"):
-        table = open_table(_source(inputs.population), "population", recipe.population)
-        places, summary, notes = read_places(table, recipe.population)
-    try:
-        people = _places_in_area(places, stations, recipe, keep_all=bool(inputs.predictions))
-    except InputError as error:
-        raise error.within(table.name) from None
-    return Population(people.testpoints, people.cell_km, (summary, *notes, *people.notes))
+        ground_m = terrain.heights_at(lat[: len(stations)], lon[: len(stations)])
+        notes += terrain_notes
+        doubts += masts_like_the_ground(stations, ground_m)
+    stations, height_notes = masts_over_terrain(stations, listed.antenna_above_sea_m, ground_m)
+    fields = _fields(inputs, recipe, stations, people.testpoints, terrain, report)
+    instance = Instance(
+        _scenario(inputs, recipe, people.cell_km),
+        stations,
+        with_places(people.testpoints, people.cell_km),
+        fields.field_dbuvm,
+        fields.interfering_dbuvm,
+        terrain,
+    )
+    notes += [*height_notes, *fields.warnings]
+    if recipe.noise_dbuvm is None and (twice := instance.scenario.fading_counted_twice()):
+        notes.append(twice)
+    return Built(instance, listed.today, where_it_lies(stations), tuple(notes), tuple(doubts))
+
+
+def _station_lists(inputs: Inputs, recipe: Recipe) -> tuple[StationList, list[str]]:
+    antennas, lists = read_antennas(inputs.sources("antenna")), []
+    for number, source in enumerate(inputs.sources("stations"), 1):
+        reading = recipe.reading("stations", number)
+        with inputs.asking_about("stations", number):
+            lists.append(read_stations(open_table(source, "stations", reading), reading, antennas))
+    listed = joined_stations(lists)
+    unused = unused_antennas(antennas, listed.antenna_files)
+    return listed, [*listed.summary.splitlines(), *listed.notes, *unused]
+
+
+def _at_its_frequency(recipe: Recipe, listed: StationList) -> tuple[Recipe, list[str]]:
+    wanted_mhz = recipe.mode.frequency_mhz
+    if not (found := listed_frequency(listed.stations, listed.frequency_mhz, wanted_mhz)):
+        return recipe, []
+    own_mhz, why = found
+    if recipe.own_frequency:
+        recipe = recipe.replace(mode=recipe.mode.replace(frequency_mhz=own_mhz))
+    asked = "" if recipe.mode.frequency_mhz == own_mhz else ", as asked"
+    return recipe, [f"{why} It was planned at {recipe.mode.frequency_mhz:g} MHz{asked}."]
 
 
 def _fields(
-    inputs: Inputs, recipe: Recipe, listed: StationList, testpoints: pd.DataFrame, report: Report
+    inputs: Inputs,
+    recipe: Recipe,
+    stations: pd.DataFrame,
+    testpoints: pd.DataFrame,
+    terrain: Terrain | None,
+    report: Report,
 ) -> Fields:
-    stations, system = listed.stations, recipe.system()
     if inputs.predictions:
         report("Reading the predictions", 0.1)
-        with _asking_about("predictions"):
-            table = open_predictions(_source(inputs.predictions), recipe.predictions, stations)
-            own = read_predictions(
-                table, recipe.predictions, stations, testpoints, system.frequency_mhz
-            )
-        included = ("Your predictions are taken to include the antenna patterns.",)
-        return Fields(own.field_dbuvm, own.warnings + (included if listed.patterns else ()))
+        return joined_predictions(inputs, recipe, stations, testpoints)
     message = f"Predicting {len(stations):,} stations at {len(testpoints):,} testpoints"
     fields = compute_fields(
         stations,
         testpoints,
-        system,
+        recipe.system(),
         recipe.propagation,
-        terrain=inputs.terrain,
+        terrain=terrain,
         on_progress=lambda share: report(message, 0.1 + 0.85 * share),
     )
-    if listed.patterns:
-        apply_patterns(fields.field_dbuvm, listed.patterns, stations, testpoints)
+    apply_patterns(fields, stations, testpoints)
     return fields
 
 
+def _scenario(inputs: Inputs, recipe: Recipe, cell_km: float | None) -> Scenario:
+    system = recipe.system()
+    propagation = recipe.propagation.replace(terrain_name=_names(inputs.terrain))
+    return Scenario(
+        name=recipe.name or inputs.stations[0].stem,
+        source=recipe.source or _credit(inputs, recipe),
+        cell_km=cell_km,
+        system=system,
+        uncertainty=recipe.uncertainty,
+        propagation=None if inputs.predictions else propagation,
+        mode=recipe.mode,
+        reception=recipe.reception or recipe.mode.reception_settings(system),
+    )
+
+
 def _credit(inputs: Inputs, recipe: Recipe) -> str:
-    people = inputs.population.name if inputs.population else f"{TOWNS_CREDIT}, which is rough"
-    ground = f"over {inputs.terrain.name}" if inputs.terrain else "with no terrain"
-    predicted = f"{_MODEL_NAMES[recipe.propagation.model]} {ground}"
-    fields = inputs.predictions.name if inputs.predictions else predicted
-    return f"Stations: {inputs.stations.name}. Population: {people}. Fields: {fields}."
+    people = _names(inputs.population) or f"{TOWNS_CREDIT}, which is rough"
+    ground = f"over {_names(inputs.terrain)}" if inputs.terrain else "with no terrain"
+    fields = _names(inputs.predictions) or f"{MODEL_NAMES[recipe.propagation.model]} {ground}"
+    return f"Stations: {_names(inputs.stations)}. Population: {people}. Fields: {fields}."
+
+
+def _names(paths: Sequence[Path]) -> str:
+    return some_of([path.name for path in paths], 3)

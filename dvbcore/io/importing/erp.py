@@ -6,7 +6,7 @@ from dvbcore.arrays import Floats
 from dvbcore.errors import InputError
 from dvbcore.io.formats.instance_tables import range_faults
 from dvbcore.io.importing.table_import import TableImport
-from dvbcore.io.importing.vocabulary import EIRP, ERP, RADIATED, mentions
+from dvbcore.io.importing.vocabulary import EIRP, ERP, POWER, RADIATED, mentions
 from dvbcore.io.tables.numbers import read_numbers, split_unit
 from dvbcore.io.tables.questions import Question
 from dvbcore.io.tables.units import convert, unit_in_header, unit_named
@@ -30,7 +30,7 @@ def read_erp(imported: TableImport, header: str, *, usual_unit: str | None = Non
     else:
         erp_kw, faults = read_numbers(imported.table, header, "kW", unit=unit or usual_unit or "kW")
         if not unit and (bare := _bare_cells(imported, header)):
-            if not usual_unit:
+            if not usual_unit or (usual_unit == "kW" and _is_unlike_kw(header, erp_kw[bare])):
                 raise _which_unit(imported, header, erp_kw, bare)
             imported.note(f"{header!r} names no unit, so it was taken as {usual_unit}.")
     imported.faults |= range_faults(imported.table, header, erp_kw, _ERP) | faults
@@ -40,6 +40,24 @@ def read_erp(imported: TableImport, header: str, *, usual_unit: str | None = Non
     if header in imported.columns.values() and not mentions(header, f"{ERP}|{RADIATED}"):
         imported.note(f"{header!r} was taken as ERP, with the antenna's gain included.")
     return erp_kw
+
+
+def ask_unit_of_rivals(imported: TableImport) -> None:
+    """Before a choice among columns with no unit, since a column that is named is taken as kW."""
+    for header in imported.ties.get("max_erp_kw", ()):
+        has_unit = unit_in_header(header, "kW") or imported.reading.erp_unit
+        if not has_unit and not _unit_column(imported, header):
+            read_erp(imported, header)
+
+
+def _is_unlike_kw(header: str, numbers: Floats) -> bool:
+    """Powers in kW are mostly small and spread. In dBW they bunch, and in W they are large."""
+    given = numbers[np.isfinite(numbers) & (numbers != 0)]
+    if not given.size or not mentions(header, f"{ERP}|{POWER}|{RADIATED}"):
+        return False
+    is_bunched = given.size > 2 and np.median(given) >= 17 and given.max() <= 63
+    # Round figures, such as 20, 25 and 50, are how kilowatts are licensed.
+    return bool(given.min() < 0 or given.max() > 5_000 or (is_bunched and (given % 5).any()))
 
 
 def _stated_unit(imported: TableImport) -> str | None:
@@ -75,4 +93,7 @@ def _unit_column(imported: TableImport, header: str) -> list[str] | None:
         return None
     given = zip(cells.iloc[:, after], cells[header], strict=True)
     units = [unit_named(unit, "kW") or ("" if value else "kW") for unit, value in given]
-    return units if all(units) else None
+    if not all(units):
+        return None
+    imported.also_used.add(imported.table.headers[after])
+    return units

@@ -1,5 +1,7 @@
-"""Which column is which, from the headers and from what the user has said."""
+"""Which column is which, from what the user has said, the headers and the values."""
 
+import itertools
+import operator
 import re
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
@@ -7,6 +9,8 @@ from typing import NamedTuple
 from dvbcore.errors import InputError, some_of
 from dvbcore.io.importing import vocabulary
 from dvbcore.io.importing.azimuths import azimuth_columns
+from dvbcore.io.importing.by_values import columns_by_values, sample, share_matching
+from dvbcore.io.importing.recipe import Reading
 from dvbcore.io.importing.vocabulary import Field, mentions
 from dvbcore.io.tables.reader import Table
 from dvbcore.io.text import words
@@ -15,16 +19,22 @@ from dvbcore.io.text import words
 _NEVER_BY_ORDER = ("max_erp_kw", "population", "value")
 # These have the first pick of the headers.
 _FIRST = ("lat", "lon", "position", "max_erp_kw", "erp_kw", "population", "antenna_height_m")
+_PLANES = r"\b(?:h|v|hor\w*|ver\w*|oriz\w*|hpol|vpol)\b|(?<=erp)[hv]\b|\b[hv](?=erp)"
 
 
 class Guess(NamedTuple):
-    """The header of each field found, and the rivals for any that could not be told apart."""
+    """The header of each field found, and the rivals for any that could not be told apart.
+
+    `by_values` lists the fields that no header showed.
+    """
 
     columns: dict[str, str]
     ties: dict[str, list[str]]
+    by_values: list[str]
 
 
-def guess_columns(table: Table, fields: Sequence[Field], stated: Mapping[str, str]) -> Guess:
+def guess_columns(table: Table, fields: Sequence[Field], reading: Reading) -> Guess:
+    stated = reading.columns
     columns = _stated_columns(table, fields, stated)
     ties: dict[str, list[str]] = {}
     patterns = {header for group in azimuth_columns(table.headers) for header in group}
@@ -36,19 +46,46 @@ def guess_columns(table: Table, fields: Sequence[Field], stated: Mapping[str, st
         if len(best) > 1 and field.name == "max_erp_kw":
             today = next(each for each in fields if each.name == "erp_kw")
             best = [header for header in best if not today.rank(header)] or best
+            best = [h for at, h in enumerate(best) if other_plane(table, h) not in best[:at]]
         if len(best) > 1 and field.name in _NEVER_BY_ORDER:
             ties[field.name] = best
         elif best:
             columns[field.name] = _nearest(best, columns.get("max_erp_kw", ""))
     if "position" in columns and "position" not in stated and not {"lat", "lon"} & stated.keys():
         columns = {name: header for name, header in columns.items() if name not in ("lat", "lon")}
-    return Guess(columns, ties)
+    taken = {*patterns, *columns.values(), *(h for rivals in ties.values() for h in rivals)}
+    wanted = [field.name for field in fields if field.name not in {*stated, *ties}]
+    free = [header for header in table.headers if header not in taken]
+    found = columns_by_values(table, free, wanted, columns, reading)
+    if "position" in found:
+        columns = {name: header for name, header in columns.items() if name not in ("lat", "lon")}
+    return Guess(columns | found, ties, list(found))
+
+
+def other_plane(table: Table, header: str) -> str | None:
+    """The header that differs from this one only as vertical does from horizontal."""
+
+    def plane_and_rest(text: str) -> tuple[str, list[str]]:
+        found = re.search(_PLANES, words(text))
+        return plane_of(text), re.sub(_PLANES, " ", words(text)).split() if found else []
+
+    plane, rest = plane_and_rest(header)
+    wanted = {"H": "V", "V": "H"}.get(plane), rest
+    return next((each for each in table.headers if plane_and_rest(each) == wanted), None)
+
+
+def plane_of(header: str) -> str:
+    """H or V for a header that names one, and otherwise nothing."""
+    found = re.search(_PLANES, words(header))
+    return "" if not found else "V" if found[0].startswith("v") else "H"
 
 
 def header_for(table: Table, name: str) -> str | None:
     """The header that a user means by `name`: in any spelling, as `#3`, or as `ERP.1`."""
     if found := table.find(name):
         return found
+    if name.startswith("#") and not table.has_header:
+        return table.find(f"column {name[1:]}")
     if (number := re.fullmatch(r"#([1-9]\d{0,5})", name)) and int(number[1]) <= len(table.headers):
         return table.headers[int(number[1]) - 1]
     copy = re.fullmatch(r"(.+)\.(\d{1,3})", name)
@@ -92,7 +129,7 @@ def _best(table: Table, field: Field, headers: list[str]) -> list[str]:
     ranks = {
         header: (bool((table.cells[header] == "").all()), rank)
         for header in headers
-        if (rank := field.rank(header)) is not None
+        if (rank := field.rank(header)) is not None and _could_hold(table, header, field)
     }
     if field.name == "population":
         totals = [header for header in ranks if mentions(header, r"tot\w*|gesamt|insgesamt")]
@@ -103,7 +140,18 @@ def _best(table: Table, field: Field, headers: list[str]) -> list[str]:
     return [header for header, rank in ranks.items() if rank == min(ranks.values())]
 
 
+def _could_hold(table: Table, header: str, field: Field) -> bool:
+    cells = sample(table, header) if field.holds else None
+    return cells is None or cells.empty or share_matching(cells, f"(?:{field.holds}).*") > 0.3
+
+
 def _nearest(headers: list[str], erp_header: str) -> str:
-    """Where multiplexes stand side by side, the header that begins as the ERP's does."""
-    start = words(erp_header)[:4].strip()
-    return next((header for header in headers if words(header).startswith(start)), headers[0])
+    """Where multiplexes stand side by side, the header that begins or ends as the ERP's does."""
+    own = words(re.sub(r"\((?!\d+\)).*?\)", "", erp_header)).split() or [""]
+
+    def likeness(header: str) -> int:
+        other = words(header).split() or [""]
+        opening = list(itertools.takewhile(bool, map(operator.eq, own, other)))
+        return len(opening) + (own[-1] == other[-1] and len(own[-1]) < 6)
+
+    return max(headers, key=likeness)

@@ -11,10 +11,14 @@ from pyproj.exceptions import ProjError
 from dvbcore.arrays import Floats
 from dvbcore.errors import InputError
 from dvbcore.geography.projections import to_degrees
+from dvbcore.io.importing.angle_parts import whole_angle
 from dvbcore.io.importing.angles import Angle, parse_angle, split_position
+from dvbcore.io.importing.by_values import sample
+from dvbcore.io.importing.grid_references import parse_grid_reference
+from dvbcore.io.importing.hemispheres import check_hemisphere, in_stated_hemisphere
 from dvbcore.io.importing.swaps import note_outliers, unswapped
 from dvbcore.io.importing.table_import import TableImport
-from dvbcore.io.importing.vocabulary import MINUTES, SECONDS, mentions
+from dvbcore.io.importing.vocabulary import mentions
 from dvbcore.io.tables.layout import MISSING
 from dvbcore.io.tables.numbers import read_numbers
 from dvbcore.io.tables.questions import Question
@@ -31,6 +35,8 @@ _TOO_LARGE_FOR_DEGREES = (
 
 def read_positions(imported: TableImport) -> tuple[Floats, Floats]:
     """Latitude and longitude. Rows with neither are skipped, and unreadable ones are faults."""
+    if squares := _from_grid_references(imported):
+        return squares
     north, east = _cells(imported)
     imported.skip((_is_empty(north) | _is_empty(east)).to_numpy(), "no position")
     stated = imported.reading.crs or imported.table.crs
@@ -44,7 +50,21 @@ def read_positions(imported: TableImport) -> tuple[Floats, Floats]:
             imported.note(f"its positions are in degrees, so {crs.name} was not applied to them.")
             crs = None
         y, x = _angles(imported, north, east, packed)
-    lat, lon = unswapped(imported, _placed(crs, y, x), _placed(crs, x, y))
+    readings = (in_stated_hemisphere(imported, _placed(crs, *pair)) for pair in ((y, x), (x, y)))
+    lat, lon = unswapped(imported, *readings)
+    if not (crs and crs.is_projected) and not str(east.name).startswith("geometry"):
+        unsigned = (
+            _has_no_sign(north) and not (y < 0).any(),
+            _has_no_sign(east) and not (x < 0).any(),
+        )
+        check_hemisphere(imported, (lat, lon), unsigned, packed=packed)
+    if (
+        len(placed := np.isfinite(lat)) > 2
+        and placed.any()
+        and not (np.append(y[placed], x[placed]) % 1).any()
+        and not crs
+    ):
+        imported.note("the positions are whole degrees, which may be 50 km out. Check the columns.")
     note_outliers(imported, (lat, lon))
     wanted = f"a place within {crs.name}" if crs else "degrees, such as 45.5 or 45°30'00\"N"
     for row in north.index[np.isnan(lat) & imported.kept]:
@@ -62,7 +82,7 @@ def _is_empty(cells: pd.Series) -> pd.Series:
 def _cells(imported: TableImport) -> tuple[pd.Series, pd.Series]:
     """The text of the northward and of the eastward coordinate."""
     if "position" not in imported.columns:
-        return _joined(imported, imported.header("lat")), _joined(imported, imported.header("lon"))
+        return whole_angle(imported, "lat"), whole_angle(imported, "lon")
     header = imported.columns["position"]
     cells = imported.table.cells[header]
     pairs = pd.DataFrame(
@@ -75,24 +95,29 @@ def _cells(imported: TableImport) -> tuple[pd.Series, pd.Series]:
     return north.rename(f"{header} (north)"), east.rename(f"{header} (east)")
 
 
-def _joined(imported: TableImport, header: str) -> pd.Series:
-    """A column, with any columns of minutes, seconds and hemisphere that follow it."""
-    table = imported.table
-    cells, others = table.cells[header], set(imported.columns.values())
-    following = table.headers[table.headers.index(header) + 1 :]
-    parts = [MINUTES, SECONDS] if cells.str.fullmatch(r"[+-]?\d{0,3}°?").all() else []
-    for later in following[:3]:
-        more = table.cells[later]
-        is_part = parts and (
-            mentions(later, parts.pop(0)) or later.startswith(("'", '"', "′", "″"))
+def _from_grid_references(imported: TableImport) -> tuple[Floats, Floats] | None:
+    """None unless the position is the name of a grid square."""
+    header = imported.columns.get("position")
+    if not header or not any(map(parse_grid_reference, sample(imported.table, header)[:20])):
+        return None
+    cells = imported.table.cells[header]
+    imported.skip(_is_empty(cells).to_numpy(), "no position")
+    points = np.array([parse_grid_reference(text) or (0, np.nan, np.nan) for text in cells])
+    lat, lon = np.full((2, len(cells)), np.nan)
+    for code in set(points[:, 0]) - {0}:
+        crs, rows = _crs(f"{code:.0f}"), points[:, 0] == code
+        lat[rows], lon[rows] = _placed(crs, points[rows, 2], points[rows, 1])
+        imported.note(f"{header!r} was read as squares of the grid {crs.name}.")
+    for row in cells.index[np.isnan(lat) & imported.kept]:
+        imported.faults[row] = (
+            f"{imported.table.place(row)}: {header} is {cells[row]!r:.40}, which is no grid "
+            "reference. Give one like the others."
         )
-        letters = "[NSns]?" if header == imported.columns["lat"] else "[EWOewo]?"
-        is_letter = more.str.fullmatch(letters).all() and (more != "").mean() > 0.9
-        if later in others or not (is_part or is_letter):
-            break
-        cells = (cells + " " + more).str.strip()
-        imported.note(f"{later!r} was read as part of {header!r}.")
-    return cells.rename(header)
+    return lat, lon
+
+
+def _has_no_sign(cells: pd.Series) -> bool:
+    return not cells[~_is_empty(cells)].str.contains(r"^[+−–-]|[NSEWOnsewo]").any()
 
 
 def _look_projected(north: pd.Series, east: pd.Series) -> bool:
@@ -126,9 +151,9 @@ def _named_grid(imported: TableImport, north: pd.Series, east: pd.Series) -> CRS
     if not codes:
         row = north.index[~_is_empty(north)][0] if not _is_empty(north).all() else north.index[0]
         raise Question(
-            f"{imported.table.place(row)}: {east[row]!r:.30} and {north[row]!r:.30} are not degrees. "
-            f"Which projection are they in? Give its code, such as EPSG:32632, or {PACKED} if "
-            "they are degrees, minutes and seconds run together.",
+            f"{imported.table.place(row)}: {east[row]!r:.30} and {north[row]!r:.30} are not "
+            "degrees. Which projection are they in? Give its code, such as EPSG:32632, or "
+            f"{PACKED} if they are degrees, minutes and seconds run together.",
             "crs",
         )
     crs = _crs(codes[0])

@@ -6,7 +6,8 @@ import pandas as pd
 from dvbcore.arrays import Floats, Ints
 from dvbcore.errors import InputError, some_of
 from dvbcore.io.formats.field_table import matching_headers, wide_values
-from dvbcore.io.importing.recipe import Reading
+from dvbcore.io.importing.inputs import Inputs
+from dvbcore.io.importing.recipe import Reading, Recipe
 from dvbcore.io.importing.table_import import Source, TableImport, open_table
 from dvbcore.io.importing.vocabulary import (
     FIELD_STRENGTH,
@@ -36,6 +37,46 @@ def open_predictions(source: Source, reading: Reading, stations: pd.DataFrame) -
     return open_table(source, "predictions", reading, frozenset(stations["id"]))
 
 
+def joined_predictions(
+    inputs: Inputs, recipe: Recipe, stations: pd.DataFrame, testpoints: pd.DataFrame
+) -> Fields:
+    """The fields in all files. Each of several may hold some of the stations, or of the places."""
+    field = np.full((len(testpoints), len(stations)), np.nan)
+    notes: list[str] = []
+    for number, source in enumerate(inputs.sources("predictions"), 1):
+        reading = recipe.reading("predictions", number)
+        with inputs.asking_about("predictions", number):
+            table = open_predictions(source, reading, stations)
+            rows, columns = (
+                mentioned(table, things) if len(inputs.predictions) > 1 else np.arange(len(things))
+                for things in (testpoints, stations)
+            )
+            some = stations.iloc[columns], testpoints.iloc[rows]
+            part = read_predictions(table, reading, *some, recipe.mode.frequency_mhz)
+        earlier = field[np.ix_(rows, columns)]
+        if (clash := np.abs(earlier - part.field_dbuvm) > 0.01).any():
+            t, s = np.argwhere(clash)[0]
+            raise InputError(
+                f"{source.name}: an earlier file has another value for station "
+                f"{some[0]['id'].iloc[s]!r} at testpoint {some[1]['id'].iloc[t]!r}. Keep one."
+            )
+        field[np.ix_(rows, columns)] = np.fmax(earlier, part.field_dbuvm)
+        notes += part.warnings
+    silent = list(stations["id"][np.isnan(field).all(axis=0)])
+    if silent and len(inputs.predictions) > 1:
+        notes.append(f"No file has a value for station {some_of(silent)}, which so reaches nobody.")
+    if "pattern_db" in stations:
+        notes.append("Your predictions are taken to include the antenna patterns.")
+    return Fields(field, tuple(notes))
+
+
+def mentioned(table: Table, things: pd.DataFrame) -> Ints:
+    """The positions of the stations or testpoints that a table names; all if it names none."""
+    written = set(table.headers).union(*(table.cells[h].unique() for h in table.headers[:3]))
+    named = things["id"].isin(written) | things["name"].isin(written - {""})
+    return np.flatnonzero(named if named.any() else ~named)
+
+
 def read_predictions(
     table: Table,
     reading: Reading,
@@ -59,6 +100,8 @@ def read_predictions(
         key = first if key in station_labels else key
         down = _labels(testpoints, list(cells[key]))
         values = wide_values(imported.table, key, station_labels, down, *_scale(kind))
+        imported.also_used |= {key, *matching_headers(table.headers, station_labels).values()}
+        imported.note_unused()
     elif testpoints_across:
         kind, down = _kind(imported, ""), _labels(stations, list(cells[first]))
         values = wide_values(
@@ -69,6 +112,7 @@ def read_predictions(
         rows = _matched(imported, "testpoint", testpoints), _matched(imported, "station", stations)
         kind = _kind(imported, imported.header("value"))
         values = _long_values(imported, kind, rows, (len(testpoints), len(stations)))
+        imported.note_unused()
     imported.note(f"the values were read as {KINDS[kind]}.")
     if silent := list(stations["id"][np.isnan(values).all(axis=0)]):
         imported.note(f"there is no value for station {some_of(silent)}, which so reaches nobody.")
@@ -113,13 +157,11 @@ def _matched(imported: TableImport, field: str, things: pd.DataFrame) -> Ints:
     positions = pd.Index(labels).get_indexer(written)
     if (positions < 0).all():
         raise InputError(
-            f"{imported.table.name}: {header!r} has {some_of(list(written), 3)}, but the {field}s are "
-            f"{some_of(labels, 3)}. Use the same ids; they are text, so 007 is not 7."
+            f"{imported.table.name}: {header!r} has {some_of(list(written), 3)}, but the "
+            f"{field}s are {some_of(labels, 3)}. Use the same ids; they are text, so 007 is not 7."
         )
     if unknown := list(written[positions < 0]):
-        imported.note(
-            f"the network has no {field} {some_of(unknown)}, so those rows were left out."
-        )
+        imported.note(f"the network has no {field} {some_of(unknown)}: left out.")
     return positions[codes]
 
 
@@ -161,5 +203,6 @@ def _as_field(kind: str, values: Floats, max_erp_kw: Floats, frequency_mhz: floa
         field = values - 10 * np.log10(np.where(max_erp_kw > 0, max_erp_kw, np.nan))
     else:
         loss_db = values if kind == "loss" else -10 * np.log10(np.where(values > 0, values, np.nan))
-        field = field_from_loss(loss_db, frequency_mhz)
+        # Every model but P.1812 turns a loss into a field in the same way.
+        field = field_from_loss(loss_db, frequency_mhz, "longley-rice")
     return np.where(field < FIELD_RANGE_DBUVM[0], np.nan, field.round(4))

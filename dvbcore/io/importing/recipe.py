@@ -4,13 +4,21 @@ from typing import Literal
 
 from pydantic import Field
 
+from dvbcore.model.mode import Mode
 from dvbcore.model.propagation import Propagation
+from dvbcore.model.reception import Reception
 from dvbcore.model.scenario import System
 from dvbcore.model.settings import Settings
 from dvbcore.model.uncertainty import Uncertainty
-from dvbcore.radio.modes import Mode
 
 TABLES = ("stations", "population", "predictions")
+Hemisphere = Literal["west", "south", "south-west", "as-written"]
+Heights = Literal["above-ground", "above-sea", "ground", "feet", "omit"]
+
+
+def file_key(role: str, number: int) -> str:
+    """What one of several files of a role is called, counting from 1: `stations2`."""
+    return f"{role}{number}"
 
 
 class Reading(Settings):
@@ -22,6 +30,7 @@ class Reading(Settings):
 
     sheet: str | None = None
     encoding: str | None = None
+    header: Literal["yes", "no"] | None = None
     decimal: Literal["point", "comma"] | None = None
     columns: dict[str, str] = Field(default_factory=dict)
     filters: dict[str, tuple[str, ...]] = Field(default_factory=dict)
@@ -29,6 +38,8 @@ class Reading(Settings):
     crs: str | None = None
     swap: Literal["yes", "no"] | None = None
     letter_o: Literal["east", "west"] | None = None
+    hemisphere: Hemisphere | None = None
+    heights: Heights | None = None
     erp_unit: str | None = None
     unitless_is_kw: bool = False
     pattern: Literal["attenuation", "gain", "relative-field", "erp", "ignore"] | None = None
@@ -44,7 +55,11 @@ class Reading(Settings):
 
 
 class Recipe(Settings):
-    """The three figures after `mode` take the place of the mode's own."""
+    """`reception` and the three figures after it take the place of the mode's own.
+
+    `files` has the reading of single files, by `file_key`; any other is read as its role says.
+    `own_frequency` lets the station list's frequency take the place of the mode's.
+    """
 
     format: Literal[1] = 1
     name: str = ""
@@ -52,14 +67,27 @@ class Recipe(Settings):
     stations: Reading = Reading()
     population: Reading = Reading()
     predictions: Reading = Reading()
+    files: dict[str, Reading] = Field(default_factory=dict)
+    own_frequency: bool = False
+    one_frequency: bool = False
+    sfn: Literal["by-channel", "separate"] | None = None
+    named_areas: tuple[str, ...] = ()
+    region_column: str | None = None
+    population_unit: Literal["people", "density"] | None = None
+    terrain_unit: Literal["m", "ft", "dm", "cm"] | None = None
+    raster_crs: str | None = None
     cell_km: float | None = Field(default=None, gt=0)
     reach_km: float | None = Field(default=None, gt=0)
     propagation: Propagation = Propagation()
     uncertainty: Uncertainty = Uncertainty()
     mode: Mode = Mode()
+    reception: Reception | None = None
     threshold_db: float | None = None
     guard_us: float | None = None
     noise_dbuvm: float | None = None
+
+    def reading(self, role: str, number: int) -> Reading:
+        return self.files.get(file_key(role, number)) or getattr(self, role)
 
     def system(self) -> System:
         own = {name: getattr(self, name) for name in ("threshold_db", "guard_us", "noise_dbuvm")}

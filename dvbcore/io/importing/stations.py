@@ -1,5 +1,6 @@
 """A planner's list of transmitters, as an instance's stations."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -7,34 +8,44 @@ import pandas as pd
 
 from dvbcore import capacity
 from dvbcore.arrays import Floats
-from dvbcore.errors import InputError, some_of
+from dvbcore.errors import InputError
+from dvbcore.io.importing.antenna_files import Antenna
 from dvbcore.io.importing.azimuths import azimuth_columns
-from dvbcore.io.importing.erp import read_erp
+from dvbcore.io.importing.channels import read_channels
+from dvbcore.io.importing.erp import ask_unit_of_rivals, read_erp
+from dvbcore.io.importing.guessing import other_plane, plane_of
+from dvbcore.io.importing.heights import read_heights
 from dvbcore.io.importing.patterns import Patterns, read_patterns
 from dvbcore.io.importing.positions import read_positions
 from dvbcore.io.importing.recipe import Reading
-from dvbcore.io.importing.table_import import TableImport
+from dvbcore.io.importing.table_import import TableImport, joined_tables
 from dvbcore.io.tables.reader import Table
 from dvbcore.io.tables.units import unit_in_header
 from dvbcore.model.checks import checked_table
 from dvbcore.model.columns import STATION_COLUMNS
 from dvbcore.model.plan import Plan
 
-_AS_GIVEN = ("antenna_height_m", "site_height_m", "delay_us")
+_DELAY = next(column for column in STATION_COLUMNS if column.name == "delay_us")
 
 
 @dataclass(frozen=True, eq=False)
 class StationList:
-    """`today` is the plan on the air, where the list gives today's power or delay."""
+    """`today` is the plan on the air, where the list gives today's power or delay.
+
+    The two arrays are NaN for a station with no such figure. `antenna_files` are those in use.
+    """
 
     stations: pd.DataFrame
-    patterns: Patterns | None
     today: Plan | None
+    frequency_mhz: Floats
+    antenna_above_sea_m: Floats
+    has_own_ids: bool
+    antenna_files: set[str]
     summary: str
     notes: tuple[str, ...]
 
 
-def read_stations(table: Table, reading: Reading) -> StationList:
+def read_stations(table: Table, reading: Reading, antennas: Sequence[Antenna] = ()) -> StationList:
     """Raises `Question` wherever the table is unclear and `reading` does not settle it."""
     imported = TableImport(table, "stations", reading)
     try:
@@ -42,25 +53,57 @@ def read_stations(table: Table, reading: Reading) -> StationList:
     except InputError as error:
         raise error.within(table.name) from None
     lat, lon = read_positions(imported)
-    patterns = read_patterns(imported)
-    values = {"lat": lat, "lon": lon, "max_erp_kw": _greatest_erp(imported, patterns)}
-    imported.skip(np.isnan(values["max_erp_kw"]), "no ERP")
-    values |= {c.name: imported.numbers(c) for c in STATION_COLUMNS if c.name in _AS_GIVEN}
+    patterns, antenna_files = read_patterns(imported, antennas)
+    max_erp_kw, planes = _greatest_erp(imported, patterns)
+    imported.skip(np.isnan(max_erp_kw), "no ERP")
+    heights = read_heights(imported)
+    values = {"lat": lat, "lon": lon, "max_erp_kw": max_erp_kw}
+    values |= {"antenna_height_m": heights.antenna_height_m, "site_height_m": heights.site_height_m}
+    values["delay_us"] = imported.numbers(_DELAY)
     today_kw = _todays_erp(imported)
     imported.resolve_faults()
-    stations = checked_table(imported.labelled("S", values), STATION_COLUMNS, table.name)
-    if (off := (values["max_erp_kw"] == 0) & imported.kept).any():
+    channels, frequency_mhz = read_channels(imported)
+    texts = planes | channels | ({"pattern_db": patterns.cells} if patterns else {})
+    stations = checked_table(imported.labelled("S", values | texts), STATION_COLUMNS, table.name)
+    if (off := (max_erp_kw == 0) & imported.kept).any():
         imported.note(f"the ERP is 0 in {imported.rows(off)}: kept, and always off.")
-    _note_frequencies(imported)
     today = _today(imported, stations, today_kw, values)
-    if patterns:
-        if (bare := np.isnan(patterns.attenuation_db).all(axis=1) & imported.kept).any():
-            imported.note(
-                f"there is no pattern in {imported.rows(bare)}: taken as equal all round."
-            )
-        patterns = Patterns(patterns.azimuths, patterns.attenuation_db[imported.kept])
+    if patterns and (bare := (patterns.cells == "") & imported.kept).any():
+        imported.note(f"there is no pattern in {imported.rows(bare)}: taken as equal all round.")
+    imported.note_unused()
     return StationList(
-        stations, patterns, today, imported.summary(), tuple(dict.fromkeys(imported.notes))
+        stations,
+        today,
+        frequency_mhz[imported.kept],
+        heights.antenna_above_sea_m[imported.kept],
+        "id" in imported.columns,
+        antenna_files,
+        imported.summary(),
+        tuple(dict.fromkeys(imported.notes)),
+    )
+
+
+def joined_stations(lists: Sequence[StationList]) -> StationList:
+    """Several lists as one, in their order."""
+    if len(lists) == 1:
+        return lists[0]
+    capacity.STATIONS.check(sum(len(each.stations) for each in lists))
+    stations, notes = joined_tables([(each.stations, each.has_own_ids) for each in lists], "S")
+    today = None
+    if any(each.today for each in lists):
+        erp_kw = [
+            each.today.erp_kw if each.today else each.stations["max_erp_kw"] for each in lists
+        ]
+        today = Plan(tuple(stations["id"]), np.concatenate(erp_kw), stations["delay_us"].to_numpy())
+    return StationList(
+        checked_table(stations, STATION_COLUMNS, "stations"),
+        today,
+        np.concatenate([each.frequency_mhz for each in lists]),
+        np.concatenate([each.antenna_above_sea_m for each in lists]),
+        True,
+        set().union(*(each.antenna_files for each in lists)),
+        "\n".join(each.summary for each in lists),
+        (*(note for each in lists for note in each.notes), *notes),
     )
 
 
@@ -76,19 +119,39 @@ def sites_so_far(table: Table, reading: Reading) -> pd.DataFrame:
     return sites.dropna().head(capacity.STATIONS.most)
 
 
-def _greatest_erp(imported: TableImport, patterns: Patterns | None) -> Floats:
+def _greatest_erp(
+    imported: TableImport, patterns: Patterns | None
+) -> tuple[Floats, dict[str, np.ndarray]]:
+    """With the `polarisation` that follows where the list gives an ERP for each plane."""
     peak_kw = patterns.peak_kw if patterns else None
     if peak_kw is not None and "max_erp_kw" not in imported.columns:
-        return peak_kw
+        return peak_kw, {}
+    ask_unit_of_rivals(imported)
     header = imported.header("max_erp_kw")
     in_pattern = any(header in family for family in azimuth_columns(imported.table.headers))
     if peak_kw is not None and in_pattern:
         imported.note(
             f"{header!r} is one direction of the pattern, so the pattern's peak was used."
         )
-        return peak_kw
-    is_kw = imported.reading.unitless_is_kw and not in_pattern
-    return read_erp(imported, header, usual_unit="kW" if is_kw else None)
+        return peak_kw, {}
+    usual_unit = "kW" if imported.reading.unitless_is_kw and not in_pattern else None
+    erp_kw = read_erp(imported, header, usual_unit=usual_unit)
+    if not (other := other_plane(imported.table, header)) or other in imported.columns.values():
+        return erp_kw, {}
+    other_kw = read_erp(imported, other, usual_unit=usual_unit)
+    imported.also_used.add(other)
+    if "max_erp_kw" in imported.reading.columns:
+        imported.note(f"where {header!r} is empty, {other!r} was used.")
+        greatest = np.where(erp_kw > 0, erp_kw, np.fmax(erp_kw, other_kw))
+    else:
+        imported.note(f"the ERP is the greater of {header!r} and {other!r}.")
+        greatest = np.fmax(erp_kw, other_kw)
+    # A plane with under a tenth of the other's power is not in use. A mixed antenna is neither.
+    first, second = np.nan_to_num(erp_kw), np.nan_to_num(other_kw)
+    planes = np.select(
+        [first > 10 * second, second > 10 * first], [plane_of(header), plane_of(other)], ""
+    )
+    return greatest, {"polarisation": planes.astype(object)}
 
 
 def _todays_erp(imported: TableImport) -> Floats:
@@ -114,16 +177,3 @@ def _today(
         imported.note(f"today's ERP is above the greatest in {imported.rows(above)}. Check those.")
     erp_kw = np.where(given, today_kw, values["max_erp_kw"])[imported.kept]
     return Plan(tuple(stations["id"]), erp_kw, stations["delay_us"].to_numpy())
-
-
-def _note_frequencies(imported: TableImport) -> None:
-    if header := imported.columns.get("frequency_mhz"):
-        cells = imported.table.cells[header][imported.kept]
-        listed = list(cells[cells != ""].unique())
-        if len(listed) > 1:
-            imported.note(
-                f"{header!r} has {len(listed)} values ({some_of(listed, 3)}), but all stations are "
-                "planned on one frequency. Filter the rows to keep one multiplex."
-            )
-        elif listed:
-            imported.note(f"{header!r} is {listed[0]}. Check that the mode's frequency agrees.")

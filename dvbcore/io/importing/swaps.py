@@ -1,23 +1,18 @@
 """Noticing positions that look wrong: latitude and longitude swapped, or far from the rest."""
 
-from functools import cache
-
 import numpy as np
-from scipy.spatial import KDTree
 
 from dvbcore.arrays import Bools, Floats
 from dvbcore.geography.sphere import unit_vectors
-from dvbcore.geography.towns import world_towns
+from dvbcore.io.importing.hemispheres import Places
+from dvbcore.io.importing.nearest_towns import from_towns_km, whereabouts
 from dvbcore.io.importing.table_import import TableImport
 from dvbcore.io.tables.questions import Question
 from dvbcore.model.geometry import EARTH_RADIUS_KM
 
-Places = tuple[Floats, Floats]
-
 _REMOTE_KM = 12
 _STRAY_KM = 500
 _MUCH_NEARER = 4
-_SAMPLE = 200
 
 
 def unswapped(imported: TableImport, given: Places, other: Places) -> Places:
@@ -40,9 +35,9 @@ def unswapped(imported: TableImport, given: Places, other: Places) -> Places:
         first = int(suspects.argmax())
         written = "is not on Earth" if np.isnan(given[0][first]) else _whereabouts(given, first)
         raise Question(
-            f"{imported.table.name}: latitude and longitude look swapped in {imported.rows(suspects)}. "
-            f"As written, the first {written}; swapped, it {_whereabouts(other, first)}. "
-            "Swap them?",
+            f"{imported.table.name}: latitude and longitude look swapped in "
+            f"{imported.rows(suspects)}. As written, the first {written}; swapped, it "
+            f"{_whereabouts(other, first)}. Swap them?",
             "swap",
             {"yes": "Yes, swap them", "no": "No, they are right"},
         )
@@ -60,23 +55,9 @@ def note_outliers(imported: TableImport, places: Places) -> None:
         )
 
 
-@cache
-def _towns() -> KDTree:
-    towns = world_towns()
-    return KDTree(unit_vectors(towns["lat"], towns["lon"]), balanced_tree=False)
-
-
-def _from_towns_km(points: Floats) -> float:
-    sample = points[:: 1 + len(points) // _SAMPLE]
-    gaps = np.full(len(sample), 2.0)
-    placed = np.isfinite(sample).all(axis=1)
-    gaps[placed] = _towns().query(sample[placed])[0]
-    return float(np.median(gaps)) * EARTH_RADIUS_KM
-
-
 def _all_look_swapped(as_given: Floats, exchanged: Floats) -> bool:
-    given_km = _from_towns_km(as_given)
-    return given_km > _REMOTE_KM and _MUCH_NEARER * _from_towns_km(exchanged) < given_km
+    given_km = from_towns_km(as_given)
+    return given_km > _REMOTE_KM and _MUCH_NEARER * from_towns_km(exchanged) < given_km
 
 
 def _strays(points: Floats, alternatives: Floats, readable: Bools) -> Bools:
@@ -100,7 +81,4 @@ def _away_km(points: Floats, middle: Floats) -> Floats:
 
 
 def _whereabouts(places: Places, row: int) -> str:
-    lat, lon = places[0][row], places[1][row]
-    gap, town = _towns().query(unit_vectors(lat, lon))
-    name = world_towns()["name"].iloc[town]
-    return f"is at {lat:.3f}, {lon:.3f}, {gap * EARTH_RADIUS_KM:,.0f} km from {name}"
+    return whereabouts(places[0][row], places[1][row])

@@ -1,6 +1,7 @@
 """One table on its way in: the rows still kept, its columns, and what to tell the user."""
 
-from collections.abc import Mapping
+import re
+from collections.abc import Mapping, Sequence
 from functools import cache
 from typing import NamedTuple
 
@@ -13,6 +14,7 @@ from dvbcore.io.formats.instance_tables import id_problems, range_faults
 from dvbcore.io.importing.guessing import existing_header, guess_columns
 from dvbcore.io.importing.recipe import Reading
 from dvbcore.io.importing.vocabulary import FIELDS
+from dvbcore.io.tables.layout import MISSING
 from dvbcore.io.tables.numbers import read_numbers
 from dvbcore.io.tables.questions import Question
 from dvbcore.io.tables.reader import Table, left_out, read_table
@@ -21,6 +23,7 @@ from dvbcore.io.text import tidy
 from dvbcore.model.columns import Column
 
 _FAULTS_SHOWN = 5
+_LONGEST_RUN, _MOST_UNUSED_NAMED = 12, 500
 
 
 class Source(NamedTuple):
@@ -40,7 +43,8 @@ def open_table(
     def recognise(header: str) -> bool:
         if header in stated:
             return True
-        return len(header) < 80 and any(field.rank(header) is not None for field in FIELDS[role])
+        could_be = len(header) < 80 and any(map(str.isalpha, header))
+        return could_be and any(field.rank(header) is not None for field in FIELDS[role])
 
     return read_table(
         source.data,
@@ -49,6 +53,7 @@ def open_table(
         sheet=reading.sheet,
         encoding=reading.encoding,
         decimal=reading.decimal,
+        has_header=reading.header or ("yes" if role == "predictions" else "perhaps"),
     )
 
 
@@ -58,14 +63,22 @@ class TableImport:
     def __init__(self, table: Table, role: str, reading: Reading) -> None:
         self.reading = reading
         self.labels = {field.name: field.label for field in FIELDS[role]}
-        self.columns, self._ties = guess_columns(table, FIELDS[role], reading.columns)
+        self.columns, self.ties, by_values = guess_columns(table, FIELDS[role], reading)
         self.table = filtered(table, reading.filters)
         self.notes = list(table.notes)
+        # Headers that are read beside those of `columns`, such as a latitude's minutes.
+        self.also_used = {
+            existing_header(table, name) for name in reading.filters if reading.filters[name]
+        }
+        if by_values and table.has_header:
+            found = ", ".join(f"{name} = {self.columns[name]!r}" for name in by_values)
+            self.note(f"some columns were told by their values, and not their headers: {found}.")
         self.faults: dict[int, str] = {}
         self.kept = np.ones(len(self.table.cells), dtype=bool)
 
     def note(self, text: str) -> None:
-        self.notes.append(f"{self.table.name}: {text}")
+        if (line := f"{self.table.name}: {text}") not in self.notes:
+            self.notes.append(line)
 
     def rows(self, chosen: Bools) -> str:
         """Some rows, named for a message."""
@@ -74,7 +87,7 @@ class TableImport:
 
     def is_ambiguous(self, field: str) -> bool:
         """Whether several columns could be this field, and none has been chosen."""
-        return field in self._ties
+        return field in self.ties
 
     def header(self, field: str) -> str:
         """The header of a field that must be there."""
@@ -82,13 +95,22 @@ class TableImport:
             return self.columns[field]
         label = self.labels[field]
         label = label[0].lower() + label[1:]
-        lead = "several columns could be" if field in self._ties else "no column is clearly"
-        rivals = self._ties.get(field, self.table.headers)
+        lead = "several columns could be" if field in self.ties else "no column is clearly"
+        rivals = self.ties.get(field, self.table.headers)
+        bare = field == "max_erp_kw" and field not in self.ties and not self.reading.erp_unit
+        unit = " Unless it states a unit or is in kW, give its unit too." if bare else ""
         raise Question(
-            f"{self.table.name}: {lead} the {label}. Which is it?",
+            f"{self.table.name}: {lead} the {label}. Which is it?{unit}",
             f"column:{field}",
             {header: header for header in rivals},
         )
+
+    def text(self, field: str) -> pd.Series:
+        """A field's cells, with a mark for no value made empty; all empty if there is no column."""
+        if field not in self.columns:
+            return pd.Series("", self.table.cells.index, dtype=str)
+        cells = self.table.cells[self.columns[field]]
+        return cells.where(~cells.str.casefold().isin(MISSING), "")
 
     def numbers(self, column: Column) -> Floats:
         """A column of the model, in its unit and range; NaN throughout if the table has none."""
@@ -126,7 +148,7 @@ class TableImport:
         if not self.kept.any():
             raise InputError(*self.notes, f"{self.table.name}: no row is left. Check the columns.")
 
-    def labelled(self, prefix: str, values: Mapping[str, Floats]) -> pd.DataFrame:
+    def labelled(self, prefix: str, values: Mapping[str, np.ndarray]) -> pd.DataFrame:
         """The rows kept, with ids and names, indexed by their row in the file."""
         table = self.table.keep(self.kept)
         frame = pd.DataFrame(
@@ -140,6 +162,22 @@ class TableImport:
         """Which column was taken for what."""
         pairs = [f"{name} = {self.columns[name]!r}" for name in self.labels if name in self.columns]
         return f"{self.table.name}: {np.count_nonzero(self.kept):,} rows, with {', '.join(pairs)}."
+
+    def note_unused(self) -> None:
+        """Name each column that holds something and was not read."""
+        used, cells = {*self.columns.values(), *self.also_used}, self.table.cells
+        unused = [h for h in self.table.headers if h not in used and (cells[h] != "").any()]
+        # A long run such as Label1, Label2, ... is named by its ends.
+        runs: dict[str, list[str]] = {}
+        for header in unused:
+            runs.setdefault(re.sub(r"\d+", "#", header), []).append(header)
+        names = [
+            f"{run[0]!r} to {run[-1]!r}" if len(run) > _LONGEST_RUN else ", ".join(map(repr, run))
+            for run in runs.values()
+        ]
+        if names:
+            lead = "this column was" if len(unused) == 1 else "these columns were"
+            self.note(f"{lead} not used: {some_of(names, _MOST_UNUSED_NAMED)}.")
 
     def _ids(self, table: Table, prefix: str) -> list[str]:
         if header := self.columns.get("id"):
@@ -156,8 +194,29 @@ class TableImport:
                 )
             self.note(f"{header!r} has gaps or repeats, so the rows were given new ids.")
             del self.columns["id"]
-        digits = max(3, len(str(len(table.cells))))
-        return [f"{prefix}{number:0{digits}}" for number in range(1, len(table.cells) + 1)]
+        return _new_ids(prefix, len(table.cells))
+
+
+def joined_tables(
+    tables: Sequence[tuple[pd.DataFrame, bool]], prefix: str
+) -> tuple[pd.DataFrame, list[str]]:
+    """Tables one after another, each with whether its ids are its own, and any notes."""
+    joined = pd.concat([table for table, _ in tables], ignore_index=True)
+    joined = joined.fillna(dict.fromkeys(joined.select_dtypes(exclude="number"), ""))
+    sizes = [len(table) for table, _ in tables]
+    is_own = np.repeat([own for _, own in tables], sizes)
+    ids = joined["id"].where(is_own, pd.Series(_new_ids(prefix, len(joined))))
+    numbers = pd.Series(np.repeat(np.arange(1, len(tables) + 1), sizes)).astype(str)
+    again = ids.duplicated()
+    note = (
+        f"Ids that an earlier file has too ({some_of(list(ids[again]))}) were given their file's "
+        "number, as in 7-2. If they are the same places, give each once."
+    )
+    return joined.assign(id=ids.where(~again, ids + "-" + numbers)), [note] if again.any() else []
+
+
+def _new_ids(prefix: str, count: int) -> list[str]:
+    return [f"{prefix}{number:0{max(3, len(str(count)))}}" for number in range(1, count + 1)]
 
 
 def filtered(table: Table, filters: Mapping[str, tuple[str, ...]]) -> Table:

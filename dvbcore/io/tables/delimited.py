@@ -22,7 +22,7 @@ def delimited_rows(text: str) -> tuple[str, Iterator[Row]]:
     """The separator, and each row that is not blank with its line number."""
     capacity.TABLE_ROWS.check(max(text.count("\n"), text.count("\r")))
     if len(re.findall("[\x00-\x08]", text[:2_000])) > 20 and "\x01" in text[:2_000]:
-        raise InputError("this is not a table. Give CSV, TSV, xlsx, xls, ods or GeoJSON.")
+        raise InputError("this is not a table. Give CSV, a workbook, JSON, KML or a GeoPackage.")
     if (declared := _DECLARED.match(text)) and declared[1] not in '"\r':
         return declared[1], _rows(text[declared.end() :], declared[1])
     sample = list(itertools.islice(filter(str.strip, _lines(text)), _LINES_SAMPLED))

@@ -30,6 +30,8 @@ TOTAL = (
 )
 _ONLY_A_UNIT = re.compile(r"[(\[]?(k?w|db[wm]?|m|[uµμ]s|°|deg)[)\]]?", re.IGNORECASE)
 _FIGURE = re.compile(r"[+-]?\d")
+_VALUE = re.compile(r"[+−-]?\.?\d|[NSEW] ?\d+[ °.,:]")
+_DECIMALS = re.compile(r"[+−-]?\d+[.,]\d{2,}")
 _REMARK = re.compile(r"[#*©].*|\w+: .*|(\S+ ){2,}.*", re.DOTALL)
 
 Recogniser = Callable[[str], bool]
@@ -76,6 +78,45 @@ def find_header(rows: Sequence[Row], recognise: Recogniser | None) -> Header:
     return Header(_unique(names), [trimmed(row.cells) for row in rows[:end]], start, end)
 
 
+def header_if_any(rows: Sequence[Row], recognise: Recogniser | None) -> Header:
+    """Like `find_header`, for a table that may have none."""
+    header = find_header(rows, recognise)
+    if not _is_data(header, rows):
+        return header
+    numbered = no_header(rows)
+    above = rows[numbered.start - 1].cells if numbered.start else []
+    if 2 * sum(map(bool, above)) > len(numbered.names):
+        return Header(_unique(above), [trimmed(above)], numbered.start - 1, numbered.start)
+    return numbered
+
+
+def no_header(rows: Sequence[Row]) -> Header:
+    """Numbered columns, for a table whose data starts at its first row with two figures."""
+    start = next((at for at, row in enumerate(rows) if sum(map(_is_value, row.cells)) > 1), 0)
+    return Header(_unique([""] * max(len(row.cells) for row in rows)), [], start, start)
+
+
+def _is_data(header: Header, rows: Sequence[Row]) -> bool:
+    """Whether the best row for a header has figures, and not words, above the other figures."""
+    cells = rows[header.start].cells
+    others = [row.cells for row in rows if row.cells is not cells and len(trimmed(row.cells)) > 2]
+    figures = names = 0
+    for at, cell in enumerate(cells):
+        column = [x for other in others if (x := _cell(other, at)).casefold() not in MISSING]
+        if cell.casefold() not in MISSING and 2 * sum(map(_is_value, column or [cell])) > max(
+            len(column), 1
+        ):
+            figures += _is_value(cell)
+            names += not _is_value(cell)
+    has_decimals = any(_DECIMALS.fullmatch(cell) for cell in cells)
+    return figures > 1 and (not names or (names == 1 and has_decimals))
+
+
+def given_header(names: list[str]) -> Header:
+    """The header of a file whose form says which the names are."""
+    return Header(_unique([" ".join(name.split()) for name in names]), [], 0, 0)
+
+
 def trimmed(cells: list[str]) -> list[str]:
     end = len(cells)
     while end and not cells[end - 1]:
@@ -92,6 +133,10 @@ def is_remark(cells: list[str], width: int) -> bool:
 
 def _cell(cells: list[str], at: int) -> str:
     return cells[at] if at < len(cells) else ""
+
+
+def _is_value(cell: str) -> bool:
+    return bool(_VALUE.match(cell))
 
 
 def _has_digit(cell: str) -> bool:

@@ -1,4 +1,4 @@
-"""The one reader for tables as people save them: CSV, TSV, xlsx, xls, ods and GeoJSON points.
+"""The one reader for tables as people save them: text, workbooks, JSON and layers of points.
 
 Cells stay text; `dvbcore.io.tables.numbers` turns a column into numbers.
 """
@@ -6,6 +6,7 @@ Cells stay text; `dvbcore.io.tables.numbers` turns a column into numbers.
 import dataclasses
 import itertools
 from collections.abc import Iterable, Iterator
+from typing import Literal
 
 import numpy as np
 import pandas as pd
@@ -13,12 +14,14 @@ import pandas as pd
 from dvbcore import capacity
 from dvbcore.arrays import Bools
 from dvbcore.errors import InputError, some_of
-from dvbcore.io.tables import layout, sheets
+from dvbcore.io import vectors
+from dvbcore.io.tables import layout, records, sheets
 from dvbcore.io.tables.delimited import delimited_rows
 from dvbcore.io.tables.layout import Header, Recogniser, Row
 from dvbcore.io.text import Decoded, decode, words
 
-SUFFIXES = ("csv", "tsv", "txt", "xlsx", "xlsm", "xls", "ods", "geojson", "json")
+SUFFIXES = ("csv", "tsv", "txt", "dat", "xlsx", "xlsm", "xls", "ods", "jsonl", *vectors.SUFFIXES)
+HasHeader = Literal["yes", "no", "perhaps"]
 _CELLS_PER_BLOCK = 500_000
 _COLUMNS = capacity.Capacity(20_000, "columns", "Keep only those that are needed.")
 _CELLS = capacity.Capacity(capacity.LINKS.most + 1_000_000, "cells", "Cut the table down.")
@@ -41,6 +44,7 @@ class Table:
     crs: str = ""
     decimal: str | None = None
     is_ours: bool = False
+    has_header: bool = True
 
     @property
     def headers(self) -> list[str]:
@@ -74,6 +78,7 @@ def read_table(
     encoding: str | None = None,
     guess: str = "",
     decimal: str | None = None,
+    has_header: HasHeader = "yes",
     limit: capacity.Capacity = capacity.TABLE_ROWS,
 ) -> Table:
     """`recognise` tells a header that the caller knows, which helps to find the row and sheet.
@@ -82,12 +87,27 @@ def read_table(
     """
     blank = Table(name, pd.DataFrame(), decimal=decimal)
     rows: Iterable[Row]
+    names = None
+    # GeoJSON is read here as text, which keeps its ids and numbers as they were written.
+    is_layer = not records.is_json(data[:1_000].decode("utf-8-sig", "replace"))
+    points = (
+        vectors.read_points(data, name, sheet) if is_layer and vectors.is_vector(data) else None
+    )
     try:
-        if data.startswith(sheets.WORKBOOK_SIGNATURES):
+        if points:
+            blank = dataclasses.replace(
+                blank, sheets=points.layers, notes=points.notes, crs=points.crs
+            )
+            names, rows = points.headers, sheets.typed_rows(points.rows)
+        elif data.startswith(sheets.WORKBOOK_SIGNATURES):
             blank, rows = _from_workbook(blank, data, sheet, recognise)
         else:
-            blank, rows = _from_text(blank, decode(data, encoding, guess=guess))
-        return _without_totals(_filled(blank, iter(rows), recognise, limit))
+            blank, names, rows = _from_text(blank, decode(data, encoding, guess=guess), recognise)
+        rows = iter(rows)
+        first = list(itertools.islice(rows, layout.ROWS_SEARCHED + 10))
+        header = _header(first, names, has_header, recognise)
+        blank = dataclasses.replace(blank, has_header=bool(names or header.rows))
+        return _without_totals(_filled(blank, header, first, rows, limit))
     except InputError as error:
         raise error.within(name) from None
 
@@ -121,23 +141,38 @@ def _from_workbook(
     return dataclasses.replace(table, sheets=tuple(book), notes=notes), book[sheet]
 
 
-def _from_text(table: Table, decoded: Decoded) -> tuple[Table, Iterable[Row]]:
+def _from_text(
+    table: Table, decoded: Decoded, recognise: Recogniser | None
+) -> tuple[Table, list[str] | None, Iterable[Row]]:
+    """The table so far, its headers where the form of the file gives them, and its rows."""
     text, table = decoded.text, dataclasses.replace(table, notes=decoded.notes(table.name))
-    if text[:1_000].lstrip().startswith("{"):
-        points, crs = sheets.geojson_rows(text)
-        return dataclasses.replace(table, crs=crs), points
-    separator, rows = delimited_rows(text)
-    return dataclasses.replace(table, separator=separator), rows
+    if not records.is_json(text):
+        separator, rows = delimited_rows(text)
+        return dataclasses.replace(table, separator=separator), None, rows
+    document = records.parse_json(text)
+    if sheets.is_geojson(document):
+        found = sheets.geojson_records(document)
+    else:
+        found = records.json_records(document, recognise)
+    return dataclasses.replace(table, crs=found.crs), found.headers, sheets.typed_rows(found.rows)
 
 
-def _filled(
-    table: Table, rows: Iterator[Row], recognise: Recogniser | None, limit: capacity.Capacity
-) -> Table:
-    first = list(itertools.islice(rows, layout.ROWS_SEARCHED + 10))
+def _header(
+    first: list[Row], names: list[str] | None, has_header: HasHeader, recognise: Recogniser | None
+) -> Header:
     if not first:
         raise InputError("it is empty. Give a header and at least one row.")
     _COLUMNS.check(max(len(row.cells) for row in first))
-    header = layout.find_header(first, recognise)
+    if names:
+        return layout.given_header(sheets.as_text(names))
+    if has_header == "no":
+        return layout.no_header(first)
+    return (layout.find_header if has_header == "yes" else layout.header_if_any)(first, recognise)
+
+
+def _filled(
+    table: Table, header: Header, first: list[Row], rows: Iterator[Row], limit: capacity.Capacity
+) -> Table:
     remarks: list[int] = []
     body = _data_rows(itertools.chain(first[header.end :], rows), header, remarks)
     blocks, typed, count = [], [], 0
@@ -158,7 +193,9 @@ def _filled(
     nameless = [name for at, name in enumerate(header.names, 1) if name == f"column {at}"]
     cells = cells.drop(columns=[name for name in nameless if (cells[name] == "").all()])
     titles = [row.number for row in first[: header.start]]
-    notes = table.notes + left_out(table, titles, "above the header")
+    notes = table.notes + left_out(table, titles, "above the header" if header.rows else "a title")
+    if not table.has_header:
+        notes += (f"{table.name}: it has no header, so its columns were told by their values.",)
     notes += left_out(table, remarks, "a remark")
     return dataclasses.replace(
         table, cells=cells, typed=pd.concat(typed) if typed else None, notes=notes

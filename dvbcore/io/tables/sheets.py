@@ -1,7 +1,6 @@
 """Rows from a workbook (xlsx, xls or ods), or from the points of a GeoJSON file."""
 
 import io
-import json
 import math
 import re
 from collections.abc import Iterable, Iterator
@@ -11,6 +10,7 @@ from dvbcore import capacity
 from dvbcore.errors import InputError
 from dvbcore.io.archives import Archive
 from dvbcore.io.tables.layout import Row
+from dvbcore.io.tables.records import Records
 from dvbcore.io.text import tidy
 
 WORKBOOK_SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
@@ -34,7 +34,7 @@ def workbook_sheets(data: bytes) -> tuple[dict[str, list[Row]], list[str]]:
             listed = [each for each in book.sheets_metadata if each.typ == SheetTypeEnum.WorkSheet]
             listed.sort(key=lambda each: each.visible != SheetVisibleEnum.Visible)
             sheets = {
-                each.name: list(_rows(book.get_sheet_by_name(each.name).to_python(False)))
+                each.name: list(typed_rows(book.get_sheet_by_name(each.name).to_python(False)))
                 for each in listed
             }
     except (KeyboardInterrupt, SystemExit):
@@ -47,15 +47,16 @@ def workbook_sheets(data: bytes) -> tuple[dict[str, list[Row]], list[str]]:
     return {name: rows for name, rows in sheets.items() if rows}, valueless
 
 
-def geojson_rows(text: str) -> tuple[list[Row], str]:
-    """A header, a row for each point, and the projection that the file names, if any."""
+def is_geojson(document: Any) -> bool:
+    return isinstance(document, dict) and document.get("type") in ("Feature", "FeatureCollection")
+
+
+def geojson_records(document: Any) -> Records:
+    """A row for each point, and the projection that the file names, if any."""
     try:
-        document = json.loads(text)
         features = [document] if document["type"] == "Feature" else list(document["features"])
         properties = [dict(feature.get("properties") or {}) for feature in features]
         crs = str(((document.get("crs") or {}).get("properties") or {}).get("name", ""))
-    except json.JSONDecodeError as error:
-        raise InputError(f"line {error.lineno}: this is not JSON ({error.msg}). Mend it.") from None
     except (KeyError, TypeError, ValueError, AttributeError, RecursionError):
         raise InputError("this is not GeoJSON. Give a FeatureCollection of points.") from None
     for feature, values in zip(features, properties, strict=True):
@@ -67,7 +68,7 @@ def geojson_rows(text: str) -> tuple[list[Row], str]:
         [*_point(feature, number), *map(values.get, names)]
         for number, (feature, values) in enumerate(zip(features, properties, strict=True), 1)
     ]
-    return list(_rows([[*GEOMETRY_HEADERS, *names], *cells], first=0)), crs
+    return Records([*GEOMETRY_HEADERS, *names], cells, crs)
 
 
 def _point(feature: dict[str, Any], number: int) -> list[Any]:
@@ -81,10 +82,15 @@ def _point(feature: dict[str, Any], number: int) -> list[Any]:
     raise InputError(f"feature {number} is not a point. Export the layer's centroids.")
 
 
-def _rows(table: Iterable[list[Any]], first: int = 1) -> Iterator[Row]:
-    for number, values in enumerate(table, first):
-        if any(cells := [_text(value) for value in values]):
+def typed_rows(table: Iterable[list[Any]]) -> Iterator[Row]:
+    """The rows that are not blank, of values as a workbook or JSON stores them."""
+    for number, values in enumerate(table, 1):
+        if any(cells := as_text(values)):
             yield Row(number, cells, tuple(at for at, v in enumerate(values) if type(v) is float))
+
+
+def as_text(values: Iterable[Any]) -> list[str]:
+    return list(map(_text, values))
 
 
 def _text(value: Any) -> str:

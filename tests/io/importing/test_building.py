@@ -1,3 +1,4 @@
+import json
 import shlex
 
 import numpy as np
@@ -17,6 +18,8 @@ from dvbcore.jobs.queue import cancel_run, start_run
 from dvbcore.workspace.config import ServerConfig
 from dvbcore.workspace.workspace import Workspace
 from tests.builders import run_cli
+from tests.io.importing.test_cases import CASES
+from tests.io.importing.test_other_lists import msi
 
 STATIONS = "id,name,lat,lon,ERP (kW)\nB,Milan,45.46,9.19,10\n007,Lodi,45.31,9.5,1\n"
 PLACES = "code,town,lat,lon,population\n09,North,45.56,9.19,700\n01,South,45.36,9.19,300\n"
@@ -192,6 +195,76 @@ def test_the_job_stores_a_network_unless_cancelled(tmp_path, monkeypatch, cancel
     if cancelled:
         assert (job.outcome(run), workspace.networks()) == (None, [])
     else:
-        network, _, notes = job.outcome(run)
-        assert network.instance().testpoint_ids == ("09", "01")
-        assert notes[0].startswith("_my list.csv: 2 rows")
+        built = job.outcome(run)
+        assert built.network.instance().testpoint_ids == ("09", "01")
+        assert built.notes[0].startswith("_my list.csv: 2 rows")
+
+
+def test_every_file_of_a_repeated_flag_is_used(build):
+    more = "id,lat,lon,ERP,Owner\nB,45.7,9.7,30,X\n"
+    flags = "--stations s.csv --stations t.csv --population p.csv --population q.csv"
+    tables = {"t": more, "q": "lat,lon,population\n45.6,9.6,50\n"}
+    with pytest.raises(InputError, match="--erp-unit stations2:dBW"):
+        build(flags, **tables)
+    instance, notes = build(f"{flags} --erp-unit stations2:dBW", **tables)
+    assert instance.station_ids == ("B", "007", "B-2")
+    assert instance.max_erp_kw.tolist() == [10, 1, 1]
+    assert instance.population.tolist() == [700, 300, 50]
+    assert "t.csv: this column was not used: 'Owner'" in notes
+
+
+def test_predictions_in_a_file_for_each_station(build):
+    flags = f"{OWN} --predictions g.csv --values predictions:field"
+    instance, _ = build(flags, f="testpoint,B\n09,60\n01,50\n", g="testpoint,007\n09,40\n01,\n")
+    np.testing.assert_array_equal(instance.field_dbuvm, FIELD)
+    with pytest.raises(InputError, match=r"g\.csv: an earlier file has another value"):
+        build(flags, f="testpoint,B\n09,60\n01,50\n", g="testpoint,B\n09,40\n01,\n")
+
+
+def test_channels_stand_unless_the_user_chooses(build):
+    flags, listed = (
+        "--stations s.csv --population p.csv",
+        "lat,lon,erp_kw,ch\n45.4,9.1,1,21\n45.5,9.3,1,50\n",
+    )
+    stations = build(flags, s=listed)[0].stations
+    assert (stations["channel"].tolist(), "sfn" in stations) == (["21", "50"], False)
+    assert build(f"{flags} --sfn separate", s=listed)[0].stations["sfn"].is_unique
+    assert "channel" not in build(f"{flags} --one-frequency", s=listed)[0].stations
+
+
+def test_areas_limit_the_people_and_name_their_regions(build, tmp_path):
+    ring = [[9, 45.5], [9.4, 45.5], [9.4, 45.7], [9, 45.7], [9, 45.5]]
+    shape = {"type": "Polygon", "coordinates": [ring]}
+    feature = {"type": "Feature", "properties": {"name": "Brianza"}, "geometry": shape}
+    (tmp_path / "a.geojson").write_text(json.dumps(feature))
+    flags, far = (
+        "--stations s.csv --population p.csv --area a.geojson",
+        PLACES + "02,Rome,41.9,12.5,50\n",
+    )
+    assert build(flags, p=far)[0].testpoints["region"].tolist() == ["Brianza"]
+    assert build(f"{flags} --area Lazio", p=far)[0].population.tolist() == [700, 50]
+    with pytest.raises(InputError, match=r"b\.kml: there is no such file"):
+        build(f"{flags} --area b.kml")
+
+
+def test_p1812_keeps_its_terrain_and_measures_masts_from_it(build):
+    tile = CASES / "two-tiles" / "west.tif"
+    listed = "lat,lon,erp_kw,Antenna height (m ASL)\n47.5,11.2,1,950\n"
+    flags = (
+        f"--stations s.csv --population p.csv --terrain {tile} --model p1812 --delta-n 50 --n0 330"
+    )
+    instance, _ = build(f"{flags} --pilot-pattern PP4", s=listed, p="lat,lon,pop\n47.4,11.3,9\n")
+    ground_m = instance.terrain.heights_at(np.array([47.5]), np.array([11.2]))[0]
+    assert instance.stations["antenna_height_m"][0] == pytest.approx(950 - ground_m, abs=0.1)
+    propagation = instance.scenario.propagation
+    assert (propagation.refractivity_lapse, propagation.sea_level_refractivity) == (50, 330)
+    assert instance.scenario.mode.pilot_pattern == "PP4"
+    assert instance.interfering_dbuvm[0, 0] >= instance.field_dbuvm[0, 0]
+
+
+def test_a_site_in_the_sea_and_an_unused_antenna_are_named(build, tmp_path):
+    (tmp_path / "spare.msi").write_bytes(msi())
+    flags = "--stations s.csv --population p.csv --antenna spare.msi"
+    _, notes = build(flags, s=STATIONS + "C,Wet,43.6,8.9,1\n")
+    assert "from land: C Wet" in notes
+    assert "not used: spare.msi" in notes

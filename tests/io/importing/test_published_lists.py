@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.io.importing.test_stations import asked, read
+from tests.io.importing.test_stations import asked, patterns, read
 
 
 @pytest.fixture
@@ -36,7 +36,7 @@ def test_ofcom_radio(published):
     assert (len(listed.stations), listed.stations["name"][0]) == (1_214 - 4, "Durris")
     assert any("(no ERP)" in note for note in listed.notes)
     check(listed.stations.iloc[0], lat=57.0, lon=-2.3899, antenna_height_m=230, max_erp_kw=2)
-    assert listed.patterns.attenuation_db[0, :3].tolist() == [1.1, 1.7, 2.4]
+    assert patterns(listed)[0][:3] == [1.1, 1.7, 2.4]
 
 
 def test_arcom(published):
@@ -44,6 +44,7 @@ def test_arcom(published):
     assert (len(listed.stations), listed.stations["name"][0]) == (189, "Septèmes-les-Vallons")
     assert any("rows 188, 189 were left out (no ERP)" in note for note in listed.notes)
     check(listed.stations.iloc[0], lat=43.3878, lon=5.4117, antenna_height_m=66, max_erp_kw=10)
+    assert listed.stations["channel"][:3].tolist() == ["8A", "8A", "7A"]
     assert listed.stations["lat"].between(41, 52).all()
 
 

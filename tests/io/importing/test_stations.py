@@ -8,6 +8,7 @@ from dvbcore.io.importing.recipe import Reading
 from dvbcore.io.importing.stations import read_stations
 from dvbcore.io.importing.table_import import Source, open_table
 from dvbcore.io.tables.questions import Question
+from dvbcore.radio.patterns import pattern_values
 
 HEAD = "name;lat;lon;ERP (kW)"
 
@@ -22,6 +23,10 @@ def asked(content, **answers):
     with pytest.raises(Question) as caught:
         read(content, **answers)
     return caught.value
+
+
+def patterns(listed):
+    return [pattern_values(cell).tolist() for cell in listed.stations["pattern_db"]]
 
 
 def places(listed):
@@ -196,13 +201,13 @@ def test_patterns_by_azimuth(header, cells, answers):
         assert asked(text).key in answers
     listed = read(text, **answers)
     assert listed.stations["max_erp_kw"][0] == pytest.approx(10)
-    np.testing.assert_allclose(listed.patterns.attenuation_db, [[0, 20, 40, 20]], atol=1e-9)
+    np.testing.assert_allclose(patterns(listed), [[0, 20, 40, 20]], atol=1e-9)
 
 
 def test_unknown_headers_are_asked_about_and_no_row_is_taken_for_them():
-    text = "Nazwa;Szer;Dł;Moc\nSite 1;52.2;21.0;1\nNorth station;52.4;21.1;2\n"
-    assert list(asked(text).choices) == ["Nazwa", "Szer", "Dł", "Moc"]
-    columns = {"lat": "Szer", "lon": "#3", "max_erp_kw": "Moc"}
+    text = "Nazwa;Szer;Dł;Pn\nSite 1;52.2;21.0;1\nNorth station;52.4;21.1;2\n"
+    assert list(asked(text).choices) == ["Nazwa", "Szer", "Dł", "Pn"]
+    columns = {"lat": "Szer", "lon": "#3", "max_erp_kw": "Pn"}
     assert places(read(text, columns=columns, erp_unit="kW")).tolist() == [[52.2, 21], [52.4, 21.1]]
 
 
