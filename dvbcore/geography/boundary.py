@@ -13,7 +13,7 @@ from dvbcore.model.geometry import KM_PER_DEGREE
 
 # Detail finer than this share of the boundary's width is dropped from a preview.
 _FINEST_DETAIL = 1 / 1_500
-_RIM_STEP_DEGREES = 0.1
+_RIM_STEP_DEGREES, _EDGE_STEP_DEGREES = 0.1, 0.001
 
 
 class Boundary:
@@ -36,7 +36,7 @@ class Boundary:
 
     def regions_at(self, lat: Floats, lon: Floats) -> list[str]:
         """The name of the smallest polygon that holds each place, or else of the nearest."""
-        found: Ints = self._polygons.holding_or_nearest(lat, lon)[0]
+        found: Ints = self._polygons.holding_or_nearest(lat, lon, _EDGE_STEP_DEGREES)[0]
         return self._name_of[found].tolist()
 
     def rim(self) -> tuple[Floats, Floats]:
@@ -78,25 +78,3 @@ class Boundary:
         regions = "1 region" if len(self.names) == 1 else f"{len(self.names):,} regions"
         size = f"{float(f'{self.area_km2:.3g}'):,.10g} km²"
         return f"{self.source}: {regions} ({some_of(self.names)}), about {size}."
-
-
-class _Joined(Boundary):
-    def __init__(self, parts: Sequence[Boundary]) -> None:
-        super().__init__(
-            some_of([part.source for part in parts]),
-            [polygon for part in parts for polygon in part.polygons],
-            tuple(note for part in parts for note in part.notes),
-        )
-        self._parts = parts
-
-    def holds(self, lat: Floats, lon: Floats) -> Bools:
-        return np.any([part.holds(lat, lon) for part in self._parts], axis=0)
-
-    def rim(self) -> tuple[Floats, Floats]:
-        lat, lon = np.hstack([part.rim() for part in self._parts])
-        return lat, lon
-
-
-def joined_boundaries(boundaries: Sequence[Boundary]) -> Boundary:
-    """The area that any of them holds."""
-    return boundaries[0] if len(boundaries) == 1 else _Joined(boundaries)

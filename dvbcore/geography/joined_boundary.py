@@ -17,11 +17,7 @@ class _Joined(Boundary):
     """Each part still says what it holds, as a named area allows for its rough coast."""
 
     def __init__(self, parts: Sequence[Boundary]) -> None:
-        polygons = [
-            each
-            for part in parts
-            for each in zip(part._name_of, part._polygons.shapes, strict=True)
-        ]
+        polygons = [each for part in parts for each in part.polygons]
         notes = tuple(note for part in parts for note in part.notes)
         super().__init__(some_of([part.source for part in parts], 3), polygons, notes)
         self._parts = parts

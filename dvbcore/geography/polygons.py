@@ -10,8 +10,6 @@ from dvbcore.arrays import Floats, Ints
 from dvbcore.geography.sphere import near_longitude, unit_vectors
 from dvbcore.model.geometry import EARTH_RADIUS_KM
 
-# Distances are to points this far apart along an edge: about 1 km.
-_EDGE_STEP_DEGREES = 0.01
 _MOST_EDGE_POINTS = 500_000
 
 
@@ -39,18 +37,27 @@ class Polygons:
                 found[places[shapely.intersects_xy(shape, x[open_], lat[places])]] = index
         return found
 
-    def holding_or_nearest(self, lat: Floats, lon: Floats) -> tuple[Ints, Floats]:
-        """A polygon for each place, and how many km outside it the place lies."""
+    def holding_or_nearest(
+        self, lat: Floats, lon: Floats, step_degrees: float = 0.01
+    ) -> tuple[Ints, Floats]:
+        """A polygon for each place, and how many km outside it the place lies.
+
+        Distances are to points along the edges, `step_degrees` apart.
+        """
         found, km = self.holding(lat, lon), np.zeros(len(lat))
         if (outside := found < 0).any():
             edges = shapely.boundary(self.shapes)
-            step = max(_EDGE_STEP_DEGREES, shapely.length(edges).sum() / _MOST_EDGE_POINTS)
+            step = max(step_degrees, shapely.length(edges).sum() / _MOST_EDGE_POINTS)
             points, owner = shapely.get_coordinates(
                 shapely.segmentize(edges, step), return_index=True
             )
-            tree = KDTree(
-                unit_vectors(points[:, 1], points[:, 0]), balanced_tree=False, compact_nodes=False
-            )
-            chord, nearest = tree.query(unit_vectors(lat[outside], lon[outside]))
-            found[outside], km[outside] = owner[nearest], 2 * EARTH_RADIUS_KM * np.arcsin(chord / 2)
+            nearest, km[outside] = nearest_point(points, lat[outside], lon[outside])
+            found[outside] = owner[nearest]
         return found, km
+
+
+def nearest_point(points: Floats, lat: Floats, lon: Floats) -> tuple[Ints, Floats]:
+    """For each place, the nearest of some (lon, lat) rows, and the km to it."""
+    tree = KDTree(unit_vectors(points[:, 1], points[:, 0]), balanced_tree=False)
+    chord, nearest = tree.query(unit_vectors(lat, lon))
+    return nearest, 2 * EARTH_RADIUS_KM * np.arcsin(chord / 2)

@@ -24,6 +24,7 @@ _SLACK_PEOPLE = 100_000
 # Over a small area, the towns are a less sure guide: this many times the square root of theirs.
 _LOCAL_SLACK = 300
 _TOWN_OFFSET_KM = 1.0
+_TOWN_CONTRAST = 1.4
 _FEWEST_PLACES = 30
 _LEAST_MISSING_SHARE = 0.1
 _LEAST_COUNTRY_SHARE = 0.05
@@ -75,7 +76,10 @@ class TownComparison:
         """Whether the values are higher at the towns, as those of invented data are not."""
         seen = self.inside & self.has_data
         mean = self._sum / self._count
-        return bool(seen.any() and np.average(self._value[seen], 0, self._people[seen]) > 2 * mean)
+        return bool(
+            seen.any()
+            and np.average(self._value[seen], 0, self._people[seen]) > _TOWN_CONTRAST * mean
+        )
 
     def doubts(self, total: float) -> list[str]:
         """A sentence if the total is far from what the towns suggest."""

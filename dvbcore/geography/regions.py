@@ -16,15 +16,15 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
 from dvbcore.arrays import Bools, Floats, Ints
-from dvbcore.geography.polygons import Polygons
+from dvbcore.geography.polygons import Polygons, nearest_point
 from dvbcore.geography.sphere import near_longitude
 
 REGIONS_FILE = Path(__file__).parent / "data" / "regions.npz"
 STEPS_PER_DEGREE = 250
 # `code` is the state's, from ISO 3166. The four countries of the United Kingdom share one.
 NAME_COLUMNS = ("code", "country", "region", "district")
-# A place is compared with the outlines within each of these in turn, until one is that near.
-_MARGINS_DEGREES = (0.25, 4.0, 360.0)
+# A place with no outline this near is compared with one point in every few of all the outlines.
+_NEAR_DEGREES, _FAR_THINNING = 0.25, 10
 _LEAST_KM_PER_DEGREE = 100.0
 _FINEST_DETAIL = 1 / 2_000
 _OVERSEAS_DEGREES = 3.0
@@ -67,14 +67,13 @@ def locate(lat: Floats, lon: Floats) -> pd.DataFrame:
     """The `NAME_COLUMNS` of each place's district, or of the nearest; and its `km_from_land`."""
     outlines = world_regions()
     ring, km = np.zeros(len(lat), int), np.full(len(lat), np.inf)
-    left = np.arange(len(lat))
-    for margin in _MARGINS_DEGREES:
-        if left.size and (rings := _rings_near(lat[left], lon[left], margin)).size:
-            found, km[left] = Polygons(outlines.polygons(rings)).holding_or_nearest(
-                lat[left], lon[left]
-            )
-            ring[left] = rings[found]
-            left = left[km[left] > margin * _LEAST_KM_PER_DEGREE]
+    if (rings := _rings_near(lat, lon)).size:
+        found, km = Polygons(outlines.polygons(rings)).holding_or_nearest(lat, lon)
+        ring = rings[found]
+    if (far := km > _NEAR_DEGREES * _LEAST_KM_PER_DEGREE).any():
+        some = np.union1d(outlines.starts[:-1], np.arange(0, len(outlines.points), _FAR_THINNING))
+        nearest, km[far] = nearest_point(outlines.points[some], lat[far], lon[far])
+        ring[far] = np.searchsorted(outlines.starts, some[nearest], "right") - 1
     located = outlines.districts.iloc[outlines.district[ring]].reset_index(drop=True)
     return located.assign(km_from_land=km)
 
@@ -88,14 +87,15 @@ def region_outlines(bounds: tuple[float, float, float, float]) -> list[Floats]:
     for n in outlines.touching(west, south, east, north):
         points = outlines.points[outlines.starts[n] : outlines.starts[n + 1]]
         turn = 360 * np.round(((west + east) / 2 - points[:, 0].mean()) / 360)
-        ring = shapely.LineString(np.vstack([points, points[:1]]) + (turn, 0))
+        ring = shapely.LineString(np.vstack([points, points[:1]]) + np.array([turn, 0]))
         lines += list(shapely.get_parts(shapely.clip_by_rect(ring, west, south, east, north)))
     return [shapely.get_coordinates(line.simplify(detail)).round(4) for line in lines]
 
 
-def _rings_near(lat: Floats, lon: Floats, margin: float) -> Ints:
+def _rings_near(lat: Floats, lon: Floats) -> Ints:
     """Square degree by square degree, so that scattered places do not bring in the whole world."""
     near: set[int] = set()
+    margin = _NEAR_DEGREES
     for south, west in np.unique(np.floor([lat, lon]).T, axis=0):
         wide = margin / max(np.cos(np.radians(abs(south) + 1)), 0.01)
         box = west - wide, south - margin, west + 1 + wide, south + 1 + margin

@@ -3,13 +3,14 @@ import pandas as pd
 import pytest
 
 from dvbcore.errors import InputError
-from dvbcore.geography.boundary import joined_boundaries
+from dvbcore.geography.joined_boundary import joined_boundaries
 from dvbcore.geography.named_area import named_area
 from dvbcore.geography.naming import place_names, regions_of, with_places
 from dvbcore.geography.regions import region_outlines
 from dvbcore.geography.whereabouts import country_at, describe_location, in_the_sea
 from dvbcore.io.formats.instances import load_instance
 from tests.builders import ROOT, random_instance
+from tests.io.importing.test_stations import read
 
 ABERAERON, CARDIFF, BANGOR = (52.243, -4.26), (51.48, -3.18), (53.23, -4.13)
 SHREWSBURY, BRISTOL, DOVER = (52.71, -2.75), (51.45, -2.6), (51.13, 1.31)
@@ -20,7 +21,7 @@ def table(*places, **columns):
 
 
 def test_a_place_is_named_after_its_town_by_how_far_away_that_is():
-    places = table(ABERAERON, (52.215, -4.25), (51.56, -0.2), (-24.5, 135.5))
+    places = table(ABERAERON, (52.26, -4.27), (51.56, -0.2), (-24.5, 135.5))
     *near, remote = with_places(places)["name"]
     assert near == ["Aberaeron", "near Aberaeron", "London"]
     assert " km from " in remote
@@ -75,6 +76,21 @@ def test_the_sea_is_told_from_coasts_and_islands():
     places = np.array([DOVER, fair_isle, ushant, taveuni, (52.5, -4.8), (0, 0), (-50, -120)])
     assert in_the_sea(*places.T).tolist() == [False] * 4 + [True] * 3
     assert country_at(*np.array([CARDIFF, ushant]).T) == (["GB", "FR"], ["Wales", "France"])
+
+
+@pytest.mark.parametrize(
+    ("name", "reading", "country"),
+    [
+        ("uk_ofcom_700-plan-clearance.csv", {"columns": {"max_erp_kw": "PSB1 ERP (kW)"}}, "Wales"),
+        ("uk_ofcom_DAB_TxParamsDAB.csv", {"decimal": "point", "erp_unit": "kW"}, "England"),
+        ("fr_arcom_DAB_sites-v0.10.csv", {}, "France"),
+        ("lt_dvbt_transmitter_table.csv", {"erp_unit": "dBW"}, "Lithuania"),
+    ],
+)
+def test_no_published_site_is_in_the_sea(shared, name, reading, country):
+    sites = read((shared / "data/transmitters" / name).read_bytes(), **reading).stations
+    assert not in_the_sea(sites["lat"], sites["lon"]).any()
+    assert country in describe_location(sites["lat"], sites["lon"])
 
 
 def test_an_area_by_name_holds_its_coast_and_not_its_neighbours():

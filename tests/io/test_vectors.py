@@ -101,7 +101,10 @@ def test_kml_in_any_encoding(encoding):
 
 
 def test_one_geopackage_gives_both_sites_and_an_area():
-    layers = {"masts": (SITES, COLUMNS), "counties": ([RING], {"LAD23CD": ["W06"], "LAD23NM": ["Powys"]})}
+    layers = {
+        "masts": (SITES, COLUMNS),
+        "counties": ([RING], {"LAD23CD": ["W06"], "LAD23NM": ["Powys"]}),
+    }
     data = gdal_files("gpkg", layers, "EPSG:27700")["data.gpkg"]
     assert len(read_points(data, "all.gpkg").rows) == 2
     assert read_area(data, "all.gpkg").names == ("Powys",)
@@ -142,7 +145,9 @@ def test_a_polygon_that_crosses_itself_keeps_both_halves():
 
 def test_workbooks_and_plain_records_are_not_vector_files():
     workbook = zipped({"[Content_Types].xml": "", "data.json": "{}"})
-    assert not any(map(is_vector, [workbook, b'{"sites": [{"type": "Point"}]}', b"a,b\n1,2\n", b""]))
+    assert not any(
+        map(is_vector, [workbook, b'{"sites": [{"type": "Point"}]}', b"a,b\n1,2\n", b""])
+    )
 
 
 def shapefile_with(**changes):

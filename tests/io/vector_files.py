@@ -65,7 +65,9 @@ def placemark(shape, **values):
         geometry = f"<Polygon>{''.join(sides)}</Polygon>"
     name = escape(values.pop("name", ""))
     data = "".join(f'<Data name="{key}"><value>{x}</value></Data>' for key, x in values.items())
-    return f"<Placemark><name>{name}</name><ExtendedData>{data}</ExtendedData>{geometry}</Placemark>"
+    return (
+        f"<Placemark><name>{name}</name><ExtendedData>{data}</ExtendedData>{geometry}</Placemark>"
+    )
 
 
 def vector_file(suffix, shapes, columns, crs="EPSG:4326"):

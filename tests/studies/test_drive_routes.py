@@ -93,6 +93,17 @@ def test_a_named_station_is_predicted_alone_at_the_antennas_height():
     assert "row 21 was left out (its station is not in the network)" in " ".join(found.notes)
 
 
+def test_a_plans_pattern_is_applied():
+    shaped = modelled()
+    plan = Plan.full_power(shaped).with_station("S2", attenuation_db=[0, 9, 3])
+    twin = shaped.stations.assign(pattern_db=["0 9 3", "0 9 3", ""])
+    fields = compute_fields(twin, shaped.testpoints, shaped.scenario.system, Propagation())
+    apply_patterns(fields, twin, shaped.testpoints)
+    data = log_of(shaped, power_sum(shaped.replace(field_dbuvm=fields.field_dbuvm), plan.erp_kw))
+    found = read_drive_test(data, "log.csv", instance=shaped, plan=plan)
+    assert found.errors_db == pytest.approx(np.zeros(20), abs=0.02)
+
+
 def test_only_one_channel_is_summed():
     network = modelled()
     network = network.replace(stations=network.stations.assign(channel=["21", "22", "23"]))

@@ -14,8 +14,8 @@ from tests.builders import random_instance
 
 # Two cells of Aberaeron, two towns called Newport, a place of the user's, and an empty cell.
 PLACES = {
-    "lat": [52.243, 52.215, 51.588, 52.017, 52.4, 52.41],
-    "lon": [-4.26, -4.25, -2.998, -4.833, -3.9, -4.08],
+    "lat": [52.243, 52.26, 51.588, 52.017, 52.4, 52.41],
+    "lon": [-4.26, -4.27, -2.998, -4.833, -3.9, -4.08],
     "name": ["", "cell 7", "near Newport", "Newport", "Our farm", ""],
     "region": ["West", "West", "East", "West", "Hills", "Empty"],
     "population": [100, 300, 1_000, 50, 4, 0],

@@ -18,10 +18,7 @@ _ARCHIVE_SUFFIXES = (".zip", ".kmz", ".gz", ".tar", ".7z")
 
 def read_layers(data: bytes, name: str) -> Contents:
     """Errors and notes name the file."""
-    if format_of(data) == "zip":
-        parts = _unzipped(data, name)
-    else:
-        parts = iter([_single(data, name)])
+    parts = _unzipped(data, name) if format_of(data) == "zip" else [_single(data, name)]
     layers: list[Layer] = []
     notes: tuple[str, ...] = ()
     for part in parts:

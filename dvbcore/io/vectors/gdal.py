@@ -36,7 +36,9 @@ def read_shapefile(files: Mapping[str, bytes], name: str) -> Contents:
     records = files[".dbf"][int.from_bytes(files[".dbf"][8:10], "little") :]
     encoding = None if ".cpg" in files or decode(records).guess else "UTF-8"
     with _scratch("shapefile") as folder:
-        if format_of(files[".shp"]) != "shapefile":
+        # GDAL reads the shapes of a file that is cut short as empty ones.
+        stated_bytes = 2 * int.from_bytes(files[".shp"][24:28], "big")
+        if format_of(files[".shp"]) != "shapefile" or len(files[".shp"]) < stated_bytes:
             raise ValueError
         for suffix in files.keys() - {".prj"}:
             (folder / f"layer{suffix}").write_bytes(files[suffix])

@@ -7,7 +7,7 @@ from scipy.spatial import KDTree
 from dvbcore.arrays import Bools, Floats, Ints
 from dvbcore.capacity import Capacity
 from dvbcore.geography.sphere import unit_vectors
-from dvbcore.model.geometry import EARTH_RADIUS_KM
+from dvbcore.model.geometry import EARTH_RADIUS_KM, attenuation_towards, bearing_deg
 from dvbcore.model.instance import Instance
 from dvbcore.model.plan import Plan
 from dvbcore.model.propagation import MODEL_NAMES, Propagation
@@ -69,11 +69,21 @@ class Predictor:
             for start in range(0, len(rows), _POSITIONS_AT_ONCE):
                 some = rows[start : start + _POSITIONS_AT_ONCE]
                 field = self._fields(lat[some], lon[some], heard)
+                field -= self._attenuation_db(lat[some], lon[some], heard)
                 power = np.nan_to_num(10 ** (field / 10)) * self._plan.erp_kw[heard]
                 tuned = channels[heard][power.argmax(axis=1)]
                 total = (power * (channels[heard] == tuned[:, None])).sum(axis=1)
                 levels[some] = 10 * np.log10(np.where(total > 0, total, np.nan))
         return levels
+
+    def _attenuation_db(self, lat: Floats, lon: Floats, stations: Ints) -> Floats:
+        """Positions × stations: what the plan's own antenna patterns take off."""
+        attenuation_db = np.zeros((len(lat), len(stations)))
+        for column, site in enumerate(self._instance.stations.iloc[stations].itertuples()):
+            if pattern_db := self._plan.attenuation_db.get(site.id):
+                bearings = bearing_deg(site.lat, site.lon, lat, lon)
+                attenuation_db[:, column] = attenuation_towards(pattern_db, bearings)
+        return attenuation_db
 
     def _fields(self, lat: Floats, lon: Floats, stations: Ints) -> Floats:
         """Positions × stations, at 1 kW ERP."""
