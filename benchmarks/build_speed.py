@@ -31,7 +31,7 @@ PIXELS_PER_DEGREE = 1_200
 
 
 def write_terrain(path: Path, random: np.random.Generator) -> None:
-    """Hills of every size from 60 km down to 1 km, the larger ones the higher, and sea below 0 m."""
+    """Hills of every size from 60 km down to 1 km, the larger the higher, and sea below 0 m."""
     shape = np.array([round(HIGH * PIXELS_PER_DEGREE), round(WIDE * PIXELS_PER_DEGREE)])
     heights = np.full(shape, 500.0)
     for hills in (4, 12, 36, 180):
