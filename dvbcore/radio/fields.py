@@ -3,7 +3,6 @@
 from collections import Counter
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
-from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
@@ -40,7 +39,7 @@ def compute_fields(
     system: System,
     propagation: Propagation,
     *,
-    terrain: Terrain | Path | None = None,
+    terrain: Terrain | None = None,
     on_progress: Callable[[float], None] | None = None,
 ) -> Fields:
     """Predict every path, on every core, to 0.01 dB. Antennas radiate equally all round.
@@ -54,12 +53,6 @@ def compute_fields(
     report = on_progress or (lambda share: None)
     report(0.0)
     paths = _paths(stations, testpoints, system, propagation)
-    notes: tuple[str, ...] = ()
-    if isinstance(terrain, Path):
-        from dvbcore.geography.terrain import read_terrain
-
-        places = pd.concat([stations[["lat", "lon"]], testpoints[["lat", "lon"]]])
-        terrain, notes = read_terrain([terrain], *places.to_numpy().T)
     model = _model(paths, propagation, terrain)
     # A strong station's signal is judged at full power, so that none that matters is dropped.
     weakest = propagation.weakest_dbuvm - 10 * np.log10(np.maximum(stations["max_erp_kw"], 1))
@@ -87,7 +80,7 @@ def compute_fields(
             report(done / len(stations))
     finally:
         pool.shutdown(cancel_futures=True)
-    warnings = [*_height_warnings(stations, propagation), *notes, *model.warnings]
+    warnings = [*_height_warnings(stations, propagation), *model.warnings]
     warnings += [
         f"{doubted[bit]:,} of {field.size:,} paths {words}."
         for bit, words in model.doubts.items()

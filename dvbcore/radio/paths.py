@@ -74,6 +74,8 @@ def free_space_loss_db(length_km: ArrayLike, frequency_mhz: float) -> Floats:
     return 32.45 + 20 * np.log10(frequency_mhz * np.asarray(length_km))
 
 
-def field_from_loss(loss_db: Floats, frequency_mhz: float, model: PropagationModel) -> Floats:
+def field_from_loss(
+    loss_db: Floats, frequency_mhz: float, model: PropagationModel | None = None
+) -> Floats:
     """dBµV/m at 1 kW ERP, from the basic transmission loss. P.1812 has a constant of its own."""
     return (139.36 if model == "p1812" else 139.3) + 20 * np.log10(frequency_mhz) - loss_db
