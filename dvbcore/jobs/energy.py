@@ -73,16 +73,18 @@ def least_power(context: JobContext) -> None:
             context.report(progress.message, 0)
             return
         context.report("Looking for less power", (time.monotonic() - began) / options.seconds)
-        reached = result.coverage_percent >= target and not result.unmet
+        reached = result.coverage_percent >= target and result.keeps_limits
         with contextlib.suppress(StorageError):
             keep(LeastPower(target, result, reached, proved=False))
 
+    # Limits on changes and losses count from the start, so that must stay the same plan.
+    start = best.result if best and not options.limits.count_from_a_plan else request.start
     keep(
         energy.least_power(
             context.instance,
             target,
             options,
-            start=best.result.plan if best else request.start.plan,
+            start=start.plan,
             on_progress=on_progress,
             cancelled=context.cancelled,
         )
@@ -121,7 +123,7 @@ def energy_curve(context: JobContext) -> None:
 def _rank(answer: LeastPower) -> tuple[bool, bool, float]:
     result = answer.result
     nearness = -result.plan.total_erp_kw if answer.reached else result.coverage_percent
-    return answer.reached, not result.unmet, nearness
+    return answer.reached, result.keeps_limits, nearness
 
 
 def _answer(document: Any) -> LeastPower:

@@ -24,7 +24,9 @@ def compare(context: JobContext) -> None:
         earlier = outcome.result
         if context.cancelled() or (earlier and earlier.status not in ("running", "cancelled")):
             continue
-        given = earlier or comparison.start
+        # Limits on changes and losses count from the start, so that must stay the same plan.
+        counts_from_start = outcome.entry.options.limits.count_from_a_plan
+        given = comparison.start if counts_from_start else earlier or comparison.start
         try:
             _solve_entry(context, comparison, number, given.plan if given else None)
         except StorageError:

@@ -26,7 +26,7 @@ def sweep(context: JobContext) -> None:
         context.report(f"{done} of {levels} levels done", done / levels)
 
     with _reporting(context):
-        run_sweep(context.instance, SweepRequest(**context.params), _how(context), report)
+        run_sweep(context.instance, SweepRequest(**context.params), _running(context), report)
 
 
 def stress(context: JobContext) -> None:
@@ -35,11 +35,19 @@ def stress(context: JobContext) -> None:
         context.report(f"{done:,} of {draws:,} draws done", done / draws)
 
     with _reporting(context):
-        run_stress(context.instance, StressRequest(**context.params), _how(context), report)
+        run_stress(context.instance, StressRequest(**context.params), _running(context), report)
 
 
-def _how(context: JobContext) -> Running:
-    return Running(study_folder(context.run), context.scheduler, context.threads, context.cancelled)
+def _running(context: JobContext) -> Running:
+    def notify(message: str) -> None:
+        context.report(_without_address(message, context))
+
+    folder = study_folder(context.run)
+    return Running(folder, context.scheduler, context.threads, context.cancelled, notify)
+
+
+def _without_address(message: str, context: JobContext) -> str:
+    return message.replace(f"scheduler {context.scheduler}", "The cluster's scheduler")
 
 
 @contextmanager
@@ -49,6 +57,5 @@ def _reporting(context: JobContext) -> Iterator[None]:
         with saving(), announce_compiling(context.report):
             yield
     except InputError as error:
-        named = f"scheduler {context.scheduler}"
-        hidden = (problem.replace(named, "The cluster's scheduler") for problem in error.problems)
+        hidden = (_without_address(problem, context) for problem in error.problems)
         raise type(error)(*hidden) from None

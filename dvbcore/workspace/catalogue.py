@@ -149,7 +149,7 @@ def _parsed_plan(text: str, name: str) -> tuple[Plan, Result | None]:
 
 def _rank(result: Result) -> tuple[bool, bool, float, float]:
     robust = not result.options.nominal
-    return robust, not result.unmet, result.coverage_percent, -result.plan.total_erp_kw
+    return robust, result.keeps_limits, result.coverage_percent, -result.plan.total_erp_kw
 
 
 def _number_in(run: Run, listed: ListedPlan) -> int:

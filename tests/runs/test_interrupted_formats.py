@@ -1,5 +1,6 @@
 """Runs that were killed under the first release open with what they had, and resume."""
 
+import copy
 import dataclasses
 import shutil
 
@@ -85,3 +86,22 @@ def test_an_energy_curve_resumes_with_its_first_point(stored):
     points = run.read_json("energy-curve.json")["plans"]
     assert len(points) == 3 and points[0]["stations"] == point["stations"]
     assert len(curve_of(run)) > 1
+
+
+@pytest.mark.parametrize(("limits", "from_best"), [({}, True), ({"most_changes": 2}, False)])
+def test_a_resumed_search_counts_changes_from_its_first_start(
+    stored, monkeypatch, limits, from_best
+):
+    run, starts = interrupted(stored, "solve"), []
+    best, params = results_of(run)["Nominal"], copy.deepcopy(run.params)
+    params["entries"][1]["options"]["limits"] |= limits
+    params["start"]["erp_kw"][1] = 0.0
+    run.request.replace(params=params).write(run.folder / "request.json")
+    monkeypatch.setattr(
+        "dvbcore.jobs.solve.solve", lambda *_, start, **__: starts.append(start) or best
+    )
+    go_on(run)
+    assert list(best.plan.erp_kw) != params["start"]["erp_kw"]
+    assert list(starts[0].erp_kw) == (
+        list(best.plan.erp_kw) if from_best else params["start"]["erp_kw"]
+    )
