@@ -10,8 +10,8 @@ from dvbcore.figures.charts.bands import (
     profile_chart,
     size_chart,
 )
+from dvbcore.model.mode_tables import OUTDOOR_SPREAD_DB
 from dvbcore.model.uncertainty import UNIT_SIGNS, Uncertainty
-from dvbcore.radio.mode_tables import OUTDOOR_SPREAD_DB
 from dvbcore.studies.sweep.band_effects import BandEffects, band_effects
 from ui import band_controls, state, widgets
 from ui.plan_views import plan_picker

@@ -6,9 +6,9 @@ import streamlit as st
 
 from dvbcore.errors import InputError
 from dvbcore.model.instance import Instance
+from dvbcore.model.mode import Mode, choices
 from dvbcore.model.options import DEFAULT_TIME_LIMIT, DelayRange, SolveOptions
 from dvbcore.model.uncertainty import LARGEST_DEVIATION, UNIT_SIGNS, Uncertainty, usual_deviation
-from dvbcore.radio.modes import Mode, choices
 from dvbcore.studies.store import StoredPlan
 from dvbcore.studies.sweep import levels, mode_levels
 from dvbcore.studies.sweep.levels import Level

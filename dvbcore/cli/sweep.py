@@ -63,7 +63,7 @@ def command(
     from dvbcore.io.atomic import check_writable, write_atomically
     from dvbcore.io.formats.instances import load_instance
     from dvbcore.io.formats.plans import save_plan
-    from dvbcore.radio.modes import Mode
+    from dvbcore.model.mode import Mode
     from dvbcore.studies.executors.workers import Running
     from dvbcore.studies.findings import sweep_finding
     from dvbcore.studies.store import StoredPlan, token_of

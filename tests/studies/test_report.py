@@ -5,11 +5,11 @@ from html.parser import HTMLParser
 import pytest
 
 from dvbcore.coverage import evaluate
+from dvbcore.model.mode import Mode
 from dvbcore.model.options import SolveOptions
 from dvbcore.model.plan import Plan
 from dvbcore.model.uncertainty import Uncertainty
 from dvbcore.optimise.solve import solve
-from dvbcore.radio.modes import Mode
 from dvbcore.report.contents import Contents
 from dvbcore.report.render import render_report
 from dvbcore.studies.executors.workers import Running

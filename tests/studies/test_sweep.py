@@ -3,9 +3,9 @@ import pytest
 
 from dvbcore.coverage import evaluate
 from dvbcore.errors import InputError
+from dvbcore.model.mode import Mode
 from dvbcore.model.options import Limits, SolveOptions
 from dvbcore.model.uncertainty import Uncertainty
-from dvbcore.radio.modes import Mode
 from dvbcore.studies.executors.workers import Running
 from dvbcore.studies.findings import sweep_finding
 from dvbcore.studies.sweep import run as sweep_module

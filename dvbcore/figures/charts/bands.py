@@ -3,8 +3,8 @@
 import plotly.graph_objects as go
 
 from dvbcore.figures import palette
+from dvbcore.model.mode_tables import OUTDOOR_SPREAD_DB
 from dvbcore.model.uncertainty import UNIT_SIGNS, Band, Uncertainty
-from dvbcore.radio.mode_tables import OUTDOOR_SPREAD_DB
 from dvbcore.studies.sweep.band_effects import BandEffects
 
 _LONGEST_RUN_DRAWN = 5

@@ -100,8 +100,8 @@ def _sparse_values(
     field[np.ix_(rows, columns)] = wide_values(
         table,
         key,
-        [station_ids[s] for s in columns],
-        [testpoint_ids[t] for t in rows],
+        [station_ids[s] for s in columns.tolist()],
+        [testpoint_ids[t] for t in rows.tolist()],
         "dBµV/m",
         FIELD_RANGE_DBUVM[1],
     )

@@ -6,9 +6,9 @@ import numpy as np
 
 from dvbcore.coverage import evaluate
 from dvbcore.model.instance import Instance
+from dvbcore.model.mode_tables import OUTDOOR_SPREAD_DB
 from dvbcore.model.plan import Plan
 from dvbcore.model.uncertainty import Uncertainty
-from dvbcore.radio.mode_tables import OUTDOOR_SPREAD_DB
 
 _GAMMAS = (0, 1, 2, 3, 4, 5, 10, 30)
 _SMALL_NETWORKS = (2, 3, 5, 10)

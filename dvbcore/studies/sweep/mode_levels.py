@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from dvbcore import capacity
 from dvbcore.model.instance import Instance
-from dvbcore.radio.modes import Mode, choices
+from dvbcore.model.mode import Mode, choices
 from dvbcore.studies.sweep.levels import Level
 
 # Guards are written down to a hundredth of a microsecond, and thresholds to a tenth of a decibel.
