@@ -5,6 +5,7 @@ from pathlib import Path
 import numpy as np
 import streamlit as st
 
+from dvbcore.errors import InputError
 from dvbcore.io.tables.questions import Question
 from dvbcore.io.tables.reader import SUFFIXES
 from dvbcore.studies.measurements.drive_test import (
@@ -83,7 +84,10 @@ def upload_box() -> None:
                 if answer is None:
                     return
                 answers[question.key] = answer
-        fit_bands(found.errors_db)  # Refuses too few rows, before the last drive test is replaced.
+        try:
+            fit_bands(found.errors_db)  # Refuses too few rows, before the last test is replaced.
+        except InputError as error:
+            raise InputError(*error.problems, *found.notes) from None
         state.workspace().check_room(found.errors_db.nbytes)
         errors_db = tuple(found.errors_db.tolist())
         KeptDriveTest(
