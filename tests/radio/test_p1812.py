@@ -10,7 +10,14 @@ from dvbcore.radio.p1812.inputs import COASTAL_LAND, INLAND, SEA, Profile, condi
 from dvbcore.radio.p1812.loss import basic_loss, mechanisms_of
 from dvbcore.radio.paths import field_from_loss
 from tests.geography.rasters import pixel_places, write_raster
-from tests.radio.networks import SYSTEM, free_space_dbuvm, masts, over_terrain, points_north
+from tests.radio.networks import (
+    SYSTEM,
+    free_space_dbuvm,
+    masts,
+    over_terrain,
+    points_north,
+    terrain_under,
+)
 
 MODEL = Propagation(model="p1812", weakest_dbuvm=-1_000)
 
@@ -41,6 +48,16 @@ def test_sea_and_coast_come_from_the_terrain(tmp_path):
     assert fields.field_dbuvm[0, 0] == pytest.approx(by_hand(zones, 50.0), abs=0.1)
     assert fields.interfering_dbuvm[0, 0] == pytest.approx(by_hand(zones, 1.0), abs=0.1)
     assert by_hand(zones, 1.0) > by_hand(np.full_like(zones, INLAND), 1.0) + 5
+
+
+def test_a_path_does_not_depend_on_the_others(plain):
+    points = points_north(20, 60, 90, 160)
+    terrain = terrain_under(plain, masts(), points).terrain
+    together = compute_fields(masts(), points, SYSTEM, MODEL, terrain=terrain)
+    for row in range(len(points)):
+        alone = compute_fields(masts(), points[row : row + 1], SYSTEM, MODEL, terrain=terrain)
+        assert alone.field_dbuvm[0] == together.field_dbuvm[row]
+        assert alone.interfering_dbuvm[0] == together.interfering_dbuvm[row]
 
 
 def test_short_paths_are_free_space_and_are_reported(plain):

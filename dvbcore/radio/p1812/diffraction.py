@@ -16,11 +16,11 @@ _LAND, _SEA = (22.0, 0.003), (80.0, 5.0)
 def diffraction_loss(
     profile: Profile, link: Link, sea_share: float, conditions: Conditions, level: Floats
 ) -> float:
-    """Over an earth of the radius in `conditions` (39). `level` is a profile of zeros."""
+    """Over an earth of the radius in `conditions` (39). `level` holds enough zeros."""
     altitudes = link.transmitter.altitude, link.receiver.altitude
     heights = link.transmitter.diffraction_height, link.receiver.diffraction_height
     actual_db = _bullington(profile.distances, profile.surface, altitudes, conditions)
-    smooth_db = _bullington(profile.distances, level, heights, conditions)
+    smooth_db = _bullington(profile.distances, level[: len(profile.distances)], heights, conditions)
     return actual_db + max(_spherical_earth(link, sea_share, conditions) - smooth_db, 0.0)
 
 
