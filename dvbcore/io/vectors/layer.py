@@ -35,7 +35,7 @@ def parts_of(geometry: shapely.Geometry | None, kind: type) -> list[Any]:
     found, waiting = [], [] if geometry is None else [geometry]
     while waiting:
         part = waiting.pop()
-        if isinstance(part, kind) and not part.is_empty:
+        if not part.is_empty and isinstance(part, kind):
             found.append(part)
         waiting += reversed(list(getattr(part, "geoms", ())))
     return found
