@@ -4,7 +4,7 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
-from dvbcore.model.settings import Settings
+from dvbcore.model.settings import GrownSettings, Settings
 
 
 class ExactSettings(Settings):
@@ -20,8 +20,14 @@ class ExactSettings(Settings):
         return self
 
 
-class MatheuristicSettings(Settings):
-    """Algorithm 1's α, γ and time split, and a switch for each part so that it can be measured."""
+class MatheuristicSettings(GrownSettings):
+    """Algorithm 1's α, γ and time split, and a switch for each part so that it can be measured.
+
+    `literal` is the algorithm as printed, and suits small networks only. In `adapted`, the guidance
+    has two sources, `lp_solves` and `cut_counts`; `lp_guidance` switches off both.
+    """
+
+    later_keys = ("variant", "lp_solves", "cut_counts")
 
     alpha: float = Field(default=0.5, ge=0, le=1)
     gamma: int = Field(default=5, ge=1, le=1_000)
@@ -29,3 +35,6 @@ class MatheuristicSettings(Settings):
     lp_guidance: bool = True
     tau_update: bool = True
     neighbourhood_search: bool = True
+    variant: Literal["adapted", "literal"] = "adapted"
+    lp_solves: bool = True
+    cut_counts: bool = True

@@ -40,8 +40,8 @@ def solve_big_m(problem: Problem, options: SolveOptions, monitor: Monitor) -> No
     def offer(shares: Floats) -> None:
         monitor.offer(problem.plan(_erp_kw(problem, data, shares)))
 
-    options = SolverOptions(monitor.remaining, nodes, options.seed, lean=False)
-    result = solve_in_child(partial(build_program, data), options, monitor.interrupted, offer)
+    limits = SolverOptions(monitor.remaining, nodes, options.seed, lean=False)
+    result = solve_in_child(partial(build_program, data), limits, monitor.interrupted, offer)
     if result.status == "stopped" and not monitor.interrupted() and options.iterations:
         monitor.iterations = options.iterations
     else:

@@ -51,7 +51,7 @@ def reduce(problem: Problem) -> ReducedNetwork:
     gain, bulk = np.zeros((2, size + testpoints))
     links = Links(start, station, gain, window_start, first, last)
     sums, ranks = np.zeros((2, stations + 1)), np.zeros(stations + 1, np.int64)
-    terms, scratch = paper_terms(problem), _Scratch(*sums, ranks)
+    terms, scratch = paper_terms(problem), _Scratch(sums[0], sums[1], ranks)
     _keep_strong(terms.links, problem.erp_kw(problem.highest), strong, links, bulk, scratch)
 
     station, gain = station[: start[-1]], gain[: start[-1]]
