@@ -9,6 +9,9 @@ Floats = NDArray[np.floating[Any]]
 Ints = NDArray[np.integer[Any]]
 Bools = NDArray[np.bool_]
 
+# What a dB is in the natural log of a power.
+NEPERS_PER_DB = float(np.log(10) / 10)
+
 
 def decibels(ratio: Floats) -> Floats:
     """Minus infinity for a ratio of 0."""

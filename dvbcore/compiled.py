@@ -13,10 +13,13 @@ from dvbcore.kernel_cache import KernelCache
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 COMPILING = "Compiling the kernels. This happens on the first run only, and may take a minute."
+_REORDERED = {"reassoc", "contract", "nsz", "arcp"}
 
 
 def _compiled(function: Function, **options: Any) -> Function:
-    dispatcher = numba.njit(nogil=True, error_model="numpy", **options)(function)
+    dispatcher = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options)(
+        function
+    )
     dispatcher._cache = KernelCache(dispatcher)
     return cast(Function, dispatcher)
 
@@ -33,7 +36,24 @@ def inner_kernel(function: Function) -> Function:
 
 def vector_kernel(function: Function) -> Function:
     """An inner kernel whose sums may be reordered to vectorise, which moves their last bits."""
-    return _compiled(function, _nrt=False, fastmath={"reassoc", "contract", "nsz", "arcp"})
+    return _compiled(function, _nrt=False, fastmath=_REORDERED)
+
+
+def subroutine(function: Function) -> Function:
+    """An inner kernel that only other kernels can call, which makes it much quicker to compile."""
+    return _compiled(function, _nrt=False, no_cpython_wrapper=True)
+
+
+def inlined(function: Function) -> Function:
+    """A small subroutine that is copied into its callers: passing a large tuple costs more."""
+    return _compiled(function, _nrt=False, no_cpython_wrapper=True, forceinline=True)
+
+
+def vectorised(function: Function) -> Function:
+    """An inlined subroutine whose sums may be reordered."""
+    return _compiled(
+        function, _nrt=False, no_cpython_wrapper=True, forceinline=True, fastmath=_REORDERED
+    )
 
 
 class _FirstCompile(event.Listener):

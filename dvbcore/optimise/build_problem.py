@@ -110,8 +110,8 @@ def _check_counts(problem: Problem) -> None:
     if not problem.fits_cap(problem.first_plan.erp_kw):
         raise InputError(
             f"limits: total ERP is capped at {problem.cap_kw:g} kW, but {problem.most_changes} "
-            f"changes bring it no lower than {problem.first_plan.total_erp_kw:g} kW. Raise the cap, "
-            "or allow more changes."
+            f"changes bring it no lower than {problem.first_plan.total_erp_kw:g} kW. Raise the "
+            "cap, or allow more changes."
         )
 
 
@@ -189,13 +189,14 @@ def must_cover_error(
     }:
         return InputError(
             f"limits: nobody may lose service, but no plan keeps {noun} "
-            f"{some_of(labels, _MOST_TESTPOINTS_NAMED)} covered with {others or 'the other limits'}. "
+            f"{some_of(labels, _MOST_TESTPOINTS_NAMED)} covered with "
+            f"{others or 'the other limits'}. "
             "Ease those limits, or cap the people who may lose service instead."
         )
     return InputError(
         f"limits: {noun} {some_of(labels, _MOST_TESTPOINTS_NAMED)} must be covered, but no plan "
         f"covers {covered}"
-        + (f" with {others}. Ease those limits" if others else ". Ease the bands")
+        + (f" with {others}. Ease those limits" if others else ". Ease the bands or the mode")
         + f", or drop {dropped} from the list."
     )
 

@@ -5,8 +5,16 @@ from typing import NamedTuple
 import numpy as np
 
 from dvbcore.arrays import Bools, Floats, Ints
-from dvbcore.compiled import inner_kernel
-from dvbcore.coverage.broadcast.kernels import Signals, Transmission, margin_of, receive, verdict_on
+from dvbcore.compiled import inner_kernel, subroutine
+from dvbcore.coverage.broadcast.kernels import (
+    Signals,
+    Transmission,
+    best_window,
+    margin_of,
+    receive,
+    split,
+    verdict_on,
+)
 
 
 class Findings(NamedTuple):
@@ -24,7 +32,7 @@ def findings_for(testpoints: int) -> Findings:
     return Findings(np.empty((testpoints, 4)), *stations, *flags)
 
 
-@inner_kernel
+@subroutine
 def _strongest(medians: Floats, station: Ints) -> int:
     found, most = -1, 0.0
     for j in range(len(medians)):
@@ -50,3 +58,16 @@ def describe(on_air: Transmission, work: Signals, findings: Findings) -> None:
         if found.margin < 0:
             alone, _ = margin_of(on_air.receiver, work.helps[:count], work.harms[:0], work.sorted)
             findings.too_weak[t] = alone < 0
+
+
+@inner_kernel
+def signals_at(on_air: Transmission, t: int, work: Signals) -> tuple[int, int]:
+    """Fill `work` for one testpoint. Returns the count of signals, and the one that opens the
+    window, or -1."""
+    count, _ = receive(on_air, t, work)
+    opener = best_window(on_air.receiver, work, count)
+    for j in range(count):
+        work.helps[j], work.harms[j] = 0.0, work.interfering[j]
+    if opener >= 0:
+        split(on_air.receiver, work, count, opener)
+    return count, opener

@@ -3,7 +3,7 @@
 import numpy as np
 
 from dvbcore.arrays import Bools, Floats
-from dvbcore.compiled import kernel, vector_kernel
+from dvbcore.compiled import kernel, vectorised
 from dvbcore.coverage.broadcast.kernels import (
     LOCK_RANGE,
     Signals,
@@ -15,7 +15,7 @@ from dvbcore.coverage.broadcast.kernels import (
 from dvbcore.coverage.draws import draw_key, fade
 
 
-@vector_kernel
+@vectorised
 def _dot(one: Floats, other: Floats) -> float:
     total = 0.0
     for j in range(len(one)):

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dvbcore.arrays import Floats, Ints
-from dvbcore.compiled import inner_kernel, vector_kernel
+from dvbcore.compiled import inlined, inner_kernel, subroutine, vectorised
 from dvbcore.coverage.broadcast.links import Links, aerial_gain
 from dvbcore.coverage.broadcast.log_normal import SumTable, add, total
 
@@ -68,13 +68,13 @@ class Verdict(NamedTuple):
     interfering: float
 
 
-@inner_kernel
+@inlined
 def _radiated_kw(on_air: Transmission, s: int, t: int) -> float:
     row = on_air.pattern_row[s]
     return on_air.erp_kw[s] if row < 0 else on_air.erp_kw[s] * on_air.pattern_gain[row, t]
 
 
-@inner_kernel
+@subroutine
 def receive(on_air: Transmission, t: int, work: Signals) -> tuple[int, int]:
     """Aim the aerial and fill `work`. Returns the count of signals, and the station aimed at."""
     links = on_air.links
@@ -106,14 +106,14 @@ def receive(on_air: Transmission, t: int, work: Signals) -> tuple[int, int]:
     return np.int64(count), aim
 
 
-@inner_kernel
+@inlined
 def useful_share(lag_us: float, guard_us: float, echo_margin_us: float, symbol_us: float) -> float:
     """w, for a signal that arrives `lag_us` after the window opens."""
     beyond = max(0.0, max(-lag_us, lag_us - guard_us))
     return (1.0 - beyond * (1.0 / symbol_us)) ** 2 if beyond <= echo_margin_us else 0.0
 
 
-@vector_kernel
+@vectorised
 def _window_sums(
     receiver: Receiver, work: Signals, count: int, opens_us: float
 ) -> tuple[float, float]:
@@ -126,7 +126,7 @@ def _window_sums(
     return useful, interfering
 
 
-@inner_kernel
+@subroutine
 def best_window(receiver: Receiver, work: Signals, count: int) -> int:
     """The signal that opens the window with the best median C/(N+I); -1 if none is wanted."""
     guard_us, echo_margin_us, symbol_us = receiver[:3]
@@ -152,7 +152,7 @@ def best_window(receiver: Receiver, work: Signals, count: int) -> int:
     return best
 
 
-@vector_kernel
+@vectorised
 def split(receiver: Receiver, work: Signals, count: int, opener: int) -> None:
     """Fill `helps` and `harms`, for the window that a signal opens."""
     guard_us, echo_margin_us, symbol_us = receiver[:3]
@@ -162,7 +162,7 @@ def split(receiver: Receiver, work: Signals, count: int, opener: int) -> None:
         work.helps[j], work.harms[j] = share * work.wanted[j], (1.0 - share) * work.interfering[j]
 
 
-@inner_kernel
+@subroutine
 def _sum_of(
     table: SumTable, medians: Floats, space: Floats, least: float, care: int
 ) -> tuple[float, float]:
@@ -173,7 +173,7 @@ def _sum_of(
     return total(table, space[: len(medians)], table.weak * most if care == 0 else 0.0, care < 2)
 
 
-@inner_kernel
+@subroutine
 def margin_of(
     receiver: Receiver, helps: Floats, harms: Floats, space: Floats
 ) -> tuple[float, float]:
@@ -190,13 +190,13 @@ def margin_of(
     return margin, spread
 
 
-@inner_kernel
+@subroutine
 def verdict(on_air: Transmission, t: int, work: Signals) -> Verdict:
     count, _ = receive(on_air, t, work)
     return verdict_on(on_air.receiver, work, count)
 
 
-@inner_kernel
+@subroutine
 def verdict_on(receiver: Receiver, work: Signals, count: int) -> Verdict:
     """For the signals that were just received."""
     opener = best_window(receiver, work, count)

@@ -8,9 +8,8 @@ import numpy as np
 import pandas as pd
 from cachetools import cached
 
-from dvbcore.arrays import Bools, Floats, Ints, offsets
-from dvbcore.compiled import inner_kernel
-from dvbcore.coverage.broadcast.log_normal import NEPERS_PER_DB
+from dvbcore.arrays import NEPERS_PER_DB, Bools, Floats, Ints, offsets
+from dvbcore.compiled import inlined, inner_kernel
 from dvbcore.coverage.cache import link_cache
 from dvbcore.model.columns import text_column
 from dvbcore.model.geometry import EARTH_RADIUS_KM, LIGHT_KM_PER_US
@@ -72,7 +71,7 @@ def noise_dbuvm(instance: Instance) -> Floats:
     return instance.noise_dbuvm + (scenario.reception.noise_dbuvm - scenario.system.noise_dbuvm)
 
 
-@inner_kernel
+@inlined
 def aerial_gain(aerial: Aerial, aim: int, station: int, off_axis_deg: float) -> float:
     """The share of a station's signal that gets through. The angle may be from -360 to 360."""
     if aerial.channel[station] != aerial.channel[aim]:
@@ -152,7 +151,7 @@ def _sines_and_cosines(places: pd.DataFrame) -> Floats:
     return np.stack([np.sin(lat), np.cos(lat), np.sin(lon), np.cos(lon)], axis=1)
 
 
-@inner_kernel
+@inlined
 def _path(here: Floats, there: Floats) -> tuple[float, float]:
     """The travel time in µs, and the bearing from here."""
     if here[0] == there[0] and here[2] == there[2] and here[3] == there[3]:

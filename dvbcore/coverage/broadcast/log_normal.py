@@ -5,10 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dvbcore.arrays import Floats
-from dvbcore.compiled import inner_kernel, kernel
-
-NEPERS_PER_DB = float(np.log(10) / 10)
+from dvbcore.arrays import NEPERS_PER_DB, Floats
+from dvbcore.compiled import inlined, kernel, subroutine
 
 _NODES, _WEIGHTS = np.polynomial.hermite_e.hermegauss(32)
 _WEIGHTS = _WEIGHTS / _WEIGHTS.sum()
@@ -51,7 +49,7 @@ def _fill(integrals: Floats, variance_step: float) -> None:
                 integrals[row, column, k] = found[k]
 
 
-@inner_kernel
+@subroutine
 def _integrals(gap: float, variance: float) -> tuple[float, float, float]:
     """For g = ln(1 + e^D), where D is normal with mean -gap: g's mean, variance and mean slope."""
     spread = np.sqrt(variance)
@@ -65,7 +63,7 @@ def _integrals(gap: float, variance: float) -> tuple[float, float, float]:
     return mean, square - mean * mean, slope
 
 
-@inner_kernel
+@inlined
 def _looked_up(table: SumTable, gap: float, variance: float) -> tuple[float, float, float]:
     values, x = table.integrals, gap * (1 / _GAP_STEP)
     if x >= values.shape[1] - 1:
@@ -87,7 +85,7 @@ def _looked_up(table: SumTable, gap: float, variance: float) -> tuple[float, flo
     )
 
 
-@inner_kernel
+@inlined
 def add(
     table: SumTable, one: tuple[float, float], other: tuple[float, float], by_table: bool
 ) -> tuple[float, float]:
@@ -100,7 +98,7 @@ def add(
     return mean + gain, max(0.0, variance + spread - 2 * variance * slope)
 
 
-@inner_kernel
+@subroutine
 def total(
     table: SumTable, medians: Floats, lump_below: float, by_table: bool
 ) -> tuple[float, float]:
@@ -125,7 +123,7 @@ def total(
     return found
 
 
-@inner_kernel
+@subroutine
 def _sort_falling(values: Floats, count: int) -> None:
     for gap in _SORT_GAPS:
         if gap == 1 or 4 * gap < count:

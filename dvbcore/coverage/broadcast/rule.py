@@ -7,13 +7,13 @@ from statistics import NormalDist
 import numpy as np
 import pandas as pd
 
-from dvbcore.arrays import Bools, Floats, Ints, decibels
+from dvbcore.arrays import NEPERS_PER_DB, Bools, Floats, Ints, decibels
 from dvbcore.coverage.broadcast import kernels
-from dvbcore.coverage.broadcast.details import describe, findings_for
+from dvbcore.coverage.broadcast.details import describe, findings_for, signals_at
 from dvbcore.coverage.broadcast.draws import judge_draws
 from dvbcore.coverage.broadcast.kernels import Receiver, Transmission, signals_for
 from dvbcore.coverage.broadcast.links import Links, links_of, noise_dbuvm
-from dvbcore.coverage.broadcast.log_normal import NEPERS_PER_DB, sum_table
+from dvbcore.coverage.broadcast.log_normal import sum_table
 from dvbcore.coverage.broadcast.trial import BroadcastTrial
 from dvbcore.coverage.draws import DrawSettings
 from dvbcore.coverage.patterns import pattern_gains
@@ -146,11 +146,7 @@ class BroadcastRule(Rule):
     def signals(self, plan: Plan, testpoint: int, server: int) -> pd.DataFrame:
         """Fields are as the aerial takes them. Another network's signal has its interfering one."""
         instance, work = self.instance, signals_for(len(plan.erp_kw))
-        count, _ = kernels.receive(self.on_air(plan), testpoint, work)
-        opener = kernels.best_window(self.receiver, work, count)
-        work.harms[:] = work.interfering
-        if opener >= 0:
-            kernels.split(self.receiver, work, count, opener)
+        count, opener = signals_at(self.on_air(plan), testpoint, work)
         station, wanted, helps = work.station[:count], work.wanted[:count], work.helps[:count]
         stations, place = instance.stations.iloc[station], instance.testpoints.iloc[testpoint]
         there = (stations[name].to_numpy() for name in ("lat", "lon"))

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dvbcore.arrays import Bools, Floats, Ints
-from dvbcore.compiled import inner_kernel
+from dvbcore.compiled import inlined, inner_kernel
 from dvbcore.coverage.broadcast.kernels import Signals, Transmission, judge, signals_for, verdict
 
 # A change by more than this share of the useful or interfering sum may move the window, and the
@@ -61,7 +61,7 @@ class BroadcastTrial:
         return self._state.next[:, 0] >= 0
 
 
-@inner_kernel
+@inlined
 def _share_of_sums(state: _State, s: int, t: int) -> float:
     """What 1 kW of a station could be of a testpoint's useful and interfering sums, together."""
     links = state.on_air.links

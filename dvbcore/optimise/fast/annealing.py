@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dvbcore.arrays import Bools, Floats, Ints
-from dvbcore.compiled import inner_kernel
+from dvbcore.compiled import subroutine
 
 # Running sums drift as powers move, so they are set afresh this often.
 _SWEEPS_PER_MEASURE = 4
@@ -51,7 +51,8 @@ class Cooling(NamedTuple):
 class Annealing(NamedTuple):
     """One run, which changes the `levels` and `delay_us` of the stations in `order`, in place.
 
-    It ends early once another thread sets `halt[0]`.
+    If `scores` has rows, nothing changes: each station's row gets the objective at each of its
+    levels, less a constant. It ends early once another thread sets `halt[0]`.
     """
 
     levels: Ints
@@ -61,11 +62,12 @@ class Annealing(NamedTuple):
     ranges: LevelRanges
     delays: Delays
     cooling: Cooling
+    scores: Floats
     seed: int
     halt: Bools
 
 
-@inner_kernel
+@subroutine
 def load_powers(power_kw: Floats, levels: Ints, erp_kw: Floats) -> float:
     """Fill `erp_kw` with the powers at these levels, and return their total."""
     total_kw = 0.0
@@ -75,17 +77,17 @@ def load_powers(power_kw: Floats, levels: Ints, erp_kw: Floats) -> float:
     return total_kw
 
 
-@inner_kernel
+@subroutine
 def measures_at(cooling: Cooling, sweep: int) -> bool:
     return sweep % _SWEEPS_PER_MEASURE == 0 or sweep == cooling.sweeps - 1
 
 
-@inner_kernel
+@subroutine
 def temperature_at(cooling: Cooling, sweep: int) -> float:
     return cooling.first * (cooling.last / cooling.first) ** (sweep / max(1, cooling.sweeps - 1))
 
 
-@inner_kernel
+@subroutine
 def delay_temperature_at(cooling: Cooling, sweep: int) -> tuple[float, float]:
     """The temperature of a sweep over delays, and the bonus for a station's own delay."""
     if sweep < cooling.sweeps - 1:
@@ -94,21 +96,21 @@ def delay_temperature_at(cooling: Cooling, sweep: int) -> tuple[float, float]:
     return temperature, _TIE_BREAK * temperature
 
 
-@inner_kernel
+@subroutine
 def next_price(cooling: Cooling, sweep: int, price: float, over_cap: bool) -> float:
     late = sweep >= _LATE_SHARE * cooling.sweeps
     over, under = _LATE_PRICE_FACTORS if late else _PRICE_FACTORS
     return price * (over if over_cap else under)
 
 
-@inner_kernel
+@subroutine
 def shuffle(order: Ints) -> None:
     for at in range(len(order) - 1, 0, -1):
         other = int(np.random.random() * (at + 1))
         order[at], order[other] = order[other], order[at]
 
 
-@inner_kernel
+@subroutine
 def other_level(ranges: LevelRanges, s: int, level: int) -> int:
     lowest, highest = ranges.lowest[s], ranges.highest[s]
     if np.random.random() < _ANY_LEVEL_CHANCE:
@@ -117,7 +119,23 @@ def other_level(ranges: LevelRanges, s: int, level: int) -> int:
     return min(max(level + (1 if up else -1), lowest), highest)
 
 
-@inner_kernel
+@subroutine
+def draw_level(
+    run: Annealing, s: int, objective: Floats, others_kw: float, price: float, temperature: float
+) -> int:
+    """Given the weight covered at each of a station's levels, and the other stations' power."""
+    lowest, count = run.ranges.lowest[s], run.ranges.highest[s] - run.ranges.lowest[s] + 1
+    for at in range(count):
+        total_kw = others_kw + run.ranges.power_kw[s, lowest + at]
+        objective[at] -= price * max(0.0, total_kw - run.ranges.cap_kw)
+    if len(run.scores):
+        for at in range(count):
+            run.scores[s, lowest + at] = objective[at]
+        return run.levels[s]
+    return lowest + draw(objective[:count], temperature)
+
+
+@subroutine
 def draw(objective: Floats, temperature: float) -> int:
     """An index, by Boltzmann's weights. Overwrites `objective`."""
     most = -np.inf

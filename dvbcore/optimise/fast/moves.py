@@ -7,7 +7,7 @@ to levels lost, so every climb is followed by some.
 
 from dataclasses import dataclass
 
-from dvbcore.optimise.fast import perturbations
+from dvbcore.optimise.fast import counts, perturbations
 from dvbcore.optimise.fast.perturbations import Perturbation
 from dvbcore.optimise.fast.search_state import SearchState
 from dvbcore.optimise.fast.stages import Anneal, AnnealDelays, Climb, LogUniform, Stage
@@ -29,7 +29,10 @@ SHORT_CLIMB, FULL_CLIMB, LONGEST_CLIMB = 300, 600, 1500  # steps
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Move:
-    """A perturbation, stages that leave the stations which it holds alone, and stages for all."""
+    """A perturbation, stages that leave the stations which it holds alone, and stages for all.
+
+    Until the last stages, more stations may be changed or shaped than the limits allow.
+    """
 
     perturbation: Perturbation | None = None
     while_held: tuple[Stage, ...] = ()
@@ -38,9 +41,13 @@ class Move:
     def apply(self, state: SearchState, other: Solution) -> None:
         if self.perturbation is not None:
             self.perturbation.apply(state, other)
+        state.revert(state.problem.foreign)
+        if state.problem.most_changes is not None:
+            state.allowed |= state.changed
         for stage in self.while_held:
             stage.apply(state)
         state.held[:] = False
+        counts.keep_counts(state)
         for stage in self.stages:
             stage.apply(state)
 
@@ -119,6 +126,62 @@ CROSSOVER_DELAYS = Move(
     stages=(AnnealDelays(sweeps=4, temperature=_MEND_BORDER),),
 )
 
+_SHAPE = Climb(
+    steps=LogUniform(SHORT_CLIMB, FULL_CLIMB),
+    width=LogUniform(0.3, 1.2),
+    step_size=LogUniform(0.15, 0.6),
+    patterns=True,
+)
+# With the levels rounded, the patterns can make up for the rounding.
+_FINISH_SHAPES = (
+    Anneal(sweeps=2, temperature=MILD),
+    Climb(steps=SHORT_CLIMB, width=0.25, step_size=0.1, patterns=True, levels=False),
+    AnnealDelays(sweeps=2, temperature=COOL),
+    Anneal(sweeps=3, temperature=COOL),
+)
+NEW_PATTERNS = Move(
+    perturbation=counts.ExchangePatterns(),
+    while_held=(_SHAPE,),
+    stages=(Climb(steps=SHORT_CLIMB, width=0.4, step_size=0.25, patterns=True), *_FINISH_SHAPES),
+)
+RESHAPE = Move(stages=(_SHAPE, *_FINISH_SHAPES))
+FLIP_AND_RESHAPE = Move(
+    perturbation=perturbations.FlipStrongStations(),
+    while_held=(_SHAPE, AnnealDelays(sweeps=2, temperature=WARM)),
+    stages=_FINISH_SHAPES,
+)
+DELAY_AND_RESHAPE = Move(
+    perturbation=perturbations.DelayStrongStations(),
+    while_held=(AnnealDelays(sweeps=2, temperature=WARM), _SHAPE),
+    stages=(AnnealDelays(sweeps=2, temperature=MILD), *_FINISH_SHAPES),
+)
+
+# With few stations free, a short climb is enough.
+_CLIMB_FEW = Climb(
+    steps=SHORT_CLIMB / 2, width=MEDIUM, step_size=LogUniform(0.3, 1.0), patterns=True, chance=0.8
+)
+_USE_CHANGES = (
+    _CLIMB_FEW,
+    AnnealDelays(sweeps=3, temperature=WARM),
+    Anneal(sweeps=2, temperature=WARM),
+)
+_FINISH_CHANGES = (
+    Climb(steps=SHORT_CLIMB / 2, width=NARROW, step_size=0.3, patterns=True, chance=0.5),
+    AnnealDelays(sweeps=3, temperature=MILD),
+    Anneal(sweeps=3, temperature=MILD),
+)
+RESTART_CHANGES = Move(
+    perturbation=counts.ExchangeChanges(
+        reverted=(5_000, 5_000), extra_share=(0.3, 1.5), by_score_chance=0.3
+    ),
+    while_held=_USE_CHANGES,
+    stages=_FINISH_CHANGES,
+)
+NEW_CHANGES = Move(
+    perturbation=counts.ExchangeChanges(), while_held=_USE_CHANGES, stages=_FINISH_CHANGES
+)
+CROSSOVER_CHANGES = Move(perturbation=perturbations.Crossover(), stages=_FINISH_CHANGES)
+
 # Relative chances. Flips lead, because only they lead from one deep local optimum to another.
 Mix = dict[Move, float]
 POWER_MOVES: Mix = {
@@ -138,3 +201,14 @@ DELAY_MOVES: Mix = {
     CLIMB_WITH_DELAYS: 1.5,
     CROSSOVER_DELAYS: 1.5,
 }
+PATTERN_MOVES: Mix = {NEW_PATTERNS: 5, RESHAPE: 2, FLIP_AND_RESHAPE: 3}
+PATTERN_AND_DELAY_MOVES: Mix = {**PATTERN_MOVES, DELAY_AND_RESHAPE: 3}
+# Where changes are counted, moves that touch every station are of no use.
+CHANGE_MOVES: Mix = {
+    RESTART_CHANGES: 0.5,
+    NEW_CHANGES: 5,
+    FLIP: 1.5,
+    CROSSOVER_CHANGES: 1,
+    REHEAT: 0.5,
+}
+CHANGE_AND_DELAY_MOVES: Mix = {**CHANGE_MOVES, FLIP_DELAYS: 2}

@@ -94,7 +94,8 @@ class Crossover:
 
     def apply(self, state: SearchState, other: Solution) -> None:
         region = state.near(state.any_station(), state.rng.uniform(*self.share))
-        state.levels[region], state.delay_us[region] = other.levels[region], other.delay_us[region]
+        for part, others in zip(state.solution, other, strict=True):
+            part[region] = others[region]
 
 
 @dataclass(frozen=True)

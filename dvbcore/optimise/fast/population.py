@@ -15,6 +15,8 @@ _FIRST_SPACING, _LAST_SPACING = 0.05, 1e-4
 _SELECTION_PRESSURE, _FEWEST_PARENTS = 1.5, 2
 # A delay that differs by this many guard intervals counts as much as the whole range of levels.
 _GUARDS_PER_RANGE = 2
+# And a pattern that differs by this much all round counts as one level.
+_DB_PER_LEVEL = 3
 
 
 class Member(NamedTuple):
@@ -27,7 +29,7 @@ class Population:
 
     def __init__(self, surrogate: Surrogate, first: Member) -> None:
         self.members = [first]
-        share = surrogate.influence / surrogate.influence.sum()
+        share = surrogate.influence / (surrogate.influence.sum() or 1.0)
         guard_us = max(surrogate.problem.instance.scenario.system.guard_us, 1.0)
         self._per_level = share / surrogate.ranges.power_kw.shape[1]
         self._per_us = share / (_GUARDS_PER_RANGE * guard_us)
@@ -45,6 +47,10 @@ class Population:
                 kept.append(member)
         self.members = kept[:_SIZE]
 
+    def rescore_best(self, objective: float) -> None:
+        self.members[0] = self.best._replace(objective=objective)
+        self.members.sort(key=lambda member: -member.objective)
+
     def pick_good(self, rng: np.random.Generator, progress: float) -> Solution:
         among = min(len(self.members), max(_FEWEST_PARENTS, round(_SIZE * (1 - progress))))
         return self.members[int(rng.random() ** _SELECTION_PRESSURE * among)].solution
@@ -54,4 +60,6 @@ class Population:
 
     def _distance(self, one: Solution, other: Solution) -> float:
         in_power = self._per_level @ np.abs(one.levels - other.levels)
-        return float(in_power + self._per_us @ np.abs(one.delay_us - other.delay_us))
+        in_pattern = self._per_level @ np.abs(one.patterns - other.patterns).mean(axis=1)
+        in_delay = self._per_us @ np.abs(one.delay_us - other.delay_us)
+        return float(in_power + in_delay + in_pattern / _DB_PER_LEVEL)

@@ -5,10 +5,11 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from dvbcore.arrays import Bools
+from dvbcore.arrays import NEPERS_PER_DB, Bools, Floats
 from dvbcore.optimise.fast.annealing import Annealing, Cooling, Delays
-from dvbcore.optimise.fast.ascent import Ascent, Schedule, variables
+from dvbcore.optimise.fast.ascent import Ascent, Schedule, Shaping, variables
 from dvbcore.optimise.fast.search_state import SearchState
+from dvbcore.optimise.patterns import DEEPEST_DB, SECTORS, nearest_buildable
 
 
 class LogUniform(NamedTuple):
@@ -33,12 +34,17 @@ class Stage(Protocol):
 
 @dataclass(frozen=True, kw_only=True)
 class Climb:
-    """Gradient ascent, then rounding to the nearest levels. `Schedule` has the units."""
+    """Gradient ascent, then rounding to the nearest levels. `Schedule` has the units.
+
+    With `patterns`, the antenna patterns move too; with no `levels`, only they do.
+    """
 
     steps: Setting
     width: Setting
     step_size: Setting
     chance: float = 1.0
+    levels: bool = True
+    patterns: bool = False
     # It ends on a sigmoid of 0.65 dB: any sharper, and too few testpoints would have a slope.
     last_width: float = 0.15
     step_size_fall: float = 10
@@ -47,36 +53,60 @@ class Climb:
     # Climbing pays best where many stations are alike, so the steps grow with their count.
     usual_stations: float = 20
     most_steps_factor: float = 4
+    # Each pattern that moves slows every step, so a climb takes no more than this many.
+    most_patterns: int = 16
 
     def apply(self, state: SearchState) -> None:
         if self.chance < 1 and state.rng.random() >= self.chance:
             return
-        problem, surrogate, ranges = state.problem, state.surrogate, state.ranges
-        schedule = self._schedule(state)
+        problem, ranges, shaping = state.problem, state.ranges, self._shaping(state)
+        if not self.levels and not len(shaping.stations):
+            return
+        schedule, movable = self._schedule(state), state.movable & self.levels
         log_power = np.log(np.maximum(problem.power_kw, 1e-30))
         log_power[:, 0] = log_power[:, 1] - self.off_below
         stations = np.arange(len(state.levels))
         log_kw = variables(
             log_power[stations, state.levels],
-            log_power[stations, np.where(state.held, state.levels, ranges.lowest)],
-            log_power[stations, np.where(state.held, state.levels, ranges.highest)],
+            log_power[stations, np.where(movable, ranges.lowest, state.levels)],
+            log_power[stations, np.where(movable, ranges.highest, state.levels)],
         )
         ascent = Ascent(
             schedule,
             log_kw,
+            shaping,
             np.zeros(len(stations)),
             problem.cap_kw,
-            surrogate.cumulative_share,
+            state.weights.cumulative_share,
             state.seed(),
             state.halt,
         )
-        surrogate.climb(state.solution, ascent)
+        state.surrogate.climb(state.solution, ascent)
         rounded = np.minimum(problem.nearest_levels(np.exp(log_kw.value)), ranges.highest)
-        state.levels = np.where(state.held, state.levels, rounded)
+        state.levels = np.where(movable, rounded, state.levels)
+        patterns_db = -shaping.log_gain.value.reshape(-1, SECTORS) / NEPERS_PER_DB
+        state.patterns[shaping.stations] = nearest_buildable(patterns_db)
+        state.to_shape[shaping.stations] = False
+
+    def _shaping(self, state: SearchState) -> Shaping:
+        stations, surrogate = np.zeros(0, np.int64), state.surrogate
+        if self.patterns:
+            shaped = (state.patterns.any(axis=1) | state.to_shape) & state.allowed
+            first = state.rng.random(len(shaped)) - state.to_shape - 2 * shaped
+            stations = np.argsort(first)[: min(shaped.sum(), self.most_patterns)]
+        row = np.full(len(state.levels), -1)
+        row[stations] = np.arange(len(stations))
+        sector = np.empty((len(stations), len(surrogate.wanted)), np.float32)
+        for s in stations:
+            sector[row[s]] = surrogate.bearing_deg(s) * SECTORS / 360
+        log_gain = -NEPERS_PER_DB * state.patterns[stations].ravel()
+        deepest = np.full(len(log_gain), -NEPERS_PER_DB * DEEPEST_DB)
+        return Shaping(stations, row, sector, variables(log_gain, deepest, np.zeros(len(log_gain))))
 
     def _schedule(self, state: SearchState) -> Schedule:
         steps, width, size = (drawn(x, state.rng) for x in (self.steps, self.width, self.step_size))
-        factor = state.surrogate.effective_stations / self.usual_stations
+        stations = min(state.surrogate.effective_stations, state.allowed.sum())
+        factor = stations / self.usual_stations
         steps = int(int(steps) * np.clip(factor, 1, self.most_steps_factor))
         return Schedule(steps, width, min(width, self.last_width), size, size / self.step_size_fall)
 
@@ -93,8 +123,16 @@ class Anneal:
     price: Setting = LogUniform(0.01, 1)  # noqa: RUF009
 
     def apply(self, state: SearchState) -> None:
-        movable = state.ranges.lowest < state.ranges.highest
-        state.surrogate.anneal(self._annealing(state, movable))
+        movable = state.movable & (state.ranges.lowest < state.ranges.highest)
+        state.surrogate.anneal(state.solution, self._annealing(state, movable))
+
+    def scores(self, state: SearchState, stations: Bools) -> Floats:
+        """Stations × levels: what setting each of these alone to each level would add."""
+        scores = np.full(state.ranges.power_kw.shape, -np.inf)
+        scores[np.arange(len(scores)), state.levels] = 0.0
+        annealing = self._annealing(state, stations)._replace(scores=scores)
+        state.surrogate.anneal(state.solution, annealing)
+        return scores - scores[np.arange(len(scores)), state.levels, None]
 
     def _annealing(self, state: SearchState, movable: Bools) -> Annealing:
         problem, people = state.problem, state.problem.instance.total_population
@@ -103,11 +141,12 @@ class Anneal:
         return Annealing(
             state.levels,
             state.delay_us,
-            np.flatnonzero(~state.held & movable),
-            state.surrogate.weight,
+            np.flatnonzero(movable),
+            state.weights.annealing,
             state.ranges,
             Delays(state.delay_grid, problem.delay_us.copy(), problem.site),
             Cooling(self.sweeps, first, self.last_temperature * people, price),
+            np.zeros((0, 0)),
             state.seed(),
             state.halt,
         )
@@ -115,7 +154,9 @@ class Anneal:
 
 @dataclass(frozen=True, kw_only=True)
 class AnnealDelays(Anneal):
-    """Heat-bath annealing of delays, with the levels free to change too."""
+    """Heat-bath annealing of delays, with the levels free too. Nothing, if delays are fixed."""
 
     def apply(self, state: SearchState) -> None:
-        state.surrogate.anneal_delays(self._annealing(state, state.ranges.highest > 0))
+        if len(state.delay_grid):
+            movable = state.movable & (state.ranges.highest > 0)
+            state.surrogate.anneal_delays(state.solution, self._annealing(state, movable))

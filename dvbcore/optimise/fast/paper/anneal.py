@@ -10,12 +10,12 @@ from typing import NamedTuple
 import numpy as np
 
 from dvbcore.arrays import Floats, Ints
-from dvbcore.compiled import inner_kernel, kernel
+from dvbcore.compiled import kernel, subroutine
 from dvbcore.coverage.paper.adversary import Scratch
 from dvbcore.coverage.paper.links import Links
 from dvbcore.optimise.fast.annealing import (
     Annealing,
-    draw,
+    draw_level,
     load_powers,
     measures_at,
     next_price,
@@ -64,9 +64,7 @@ def anneal(layout: Layout, run: Annealing, sums: RunningSums) -> None:
             lowest, highest = ranges.lowest[s], ranges.highest[s]
             powers = ranges.power_kw[s, lowest : highest + 1]
             _rate(windows, sums, s, erp_kw[s], powers, objective)
-            for at in range(len(powers)):
-                objective[at] -= price * max(0.0, total_kw - erp_kw[s] + powers[at] - ranges.cap_kw)
-            level = lowest + draw(objective[: len(powers)], temperature)
+            level = draw_level(run, s, objective, total_kw - erp_kw[s], price, temperature)
             if level != levels[s]:
                 change_kw = ranges.power_kw[s, level] - erp_kw[s]
                 levels[s], erp_kw[s] = level, ranges.power_kw[s, level]
@@ -75,7 +73,7 @@ def anneal(layout: Layout, run: Annealing, sums: RunningSums) -> None:
         price = next_price(cooling, sweep, price, total_kw > ranges.cap_kw)
 
 
-@inner_kernel
+@subroutine
 def _sum_windows(links: Links, t: int, work: Scratch, useful: Floats) -> None:
     """Each window's useful sum, from the signals that were just received."""
     running = work.running[0]
@@ -83,7 +81,7 @@ def _sum_windows(links: Links, t: int, work: Scratch, useful: Floats) -> None:
         useful[w] = running[links.last[w]] - running[links.first[w]]
 
 
-@inner_kernel
+@subroutine
 def _rate(
     windows: _Windows, sums: RunningSums, s: int, now_kw: float, powers: Floats, objective: Floats
 ) -> None:
@@ -126,7 +124,7 @@ def _rate(
         objective[at] += objective[at - 1]
 
 
-@inner_kernel
+@subroutine
 def _apply(windows: _Windows, sums: RunningSums, s: int, change_kw: float) -> None:
     links, by_station, _, useful, best = windows
     for link in range(np.uint64(by_station.start[s]), np.uint64(by_station.start[s + 1])):

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dvbcore.arrays import Floats
-from dvbcore.compiled import inner_kernel, kernel
+from dvbcore.compiled import kernel, subroutine
 from dvbcore.coverage.paper.timed_links import sort_and_open_windows, sort_arrivals
 from dvbcore.optimise.fast.annealing import (
     Annealing,
@@ -83,7 +83,7 @@ def anneal_delays(layout: Layout, run: Annealing, sums: RunningSums) -> None:
         price = next_price(cooling, sweep, price, total_kw > ranges.cap_kw)
 
 
-@inner_kernel
+@subroutine
 def _rate(
     layout: Layout, run: Annealing, sums: RunningSums, s: int, erp_kw: Floats, options: _Options
 ) -> None:
@@ -139,7 +139,7 @@ def _rate(
                 _credit(delays, s, early - travel_us, late - travel_us, weight[t], spans[row])
 
 
-@inner_kernel
+@subroutine
 def _credit(
     delays: Delays, s: int, least_us: float, most_us: float, weight: float, steps: Floats
 ) -> None:
@@ -153,7 +153,7 @@ def _credit(
         steps[int(min(len(grid) - 1.0, (most_us - grid[0]) * per_us)) + 1] -= weight
 
 
-@inner_kernel
+@subroutine
 def _add_up(steps: Floats, penalty: float, tie_break: float, objective: Floats) -> None:
     covered = 0.0
     for at in range(len(objective) - 1):
@@ -162,7 +162,7 @@ def _add_up(steps: Floats, penalty: float, tie_break: float, objective: Floats) 
     objective[-1] = steps[-1] - penalty + tie_break
 
 
-@inner_kernel
+@subroutine
 def _forbid_edges(
     delays: Delays, guard_us: float, s: int, delay_us: Floats, objective: Floats
 ) -> None:
@@ -178,7 +178,7 @@ def _forbid_edges(
                     objective[at] = objective[options + at] = -np.inf
 
 
-@inner_kernel
+@subroutine
 def _unsettle(by_station: ByStation, s: int, most_kw: float, sums: RunningSums) -> None:
     """A station has changed, so its testpoints may be nearer to changing by its whole signal."""
     for link in range(by_station.start[s], by_station.start[s + 1]):

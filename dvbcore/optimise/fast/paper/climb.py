@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from dvbcore.arrays import Floats
 from dvbcore.compiled import kernel
 from dvbcore.coverage.paper.adversary import Scratch
 from dvbcore.coverage.paper.kernels import receive
@@ -10,24 +11,33 @@ from dvbcore.optimise.fast.ascent import (
     BATCH,
     FIRST_PRICE,
     Ascent,
+    add_pattern_slope,
     begin_step,
     end_step,
+    pattern_gain,
     sampled,
     sigmoid_slope,
 )
 
 
 @kernel
-def climb(links: Links, target: float, ascent: Ascent, work: Scratch) -> None:
-    """`target` is the log of the nominal SIR that a testpoint typically needs."""
+def climb(
+    links: Links, target: float, unshaped_gain: Floats, ascent: Ascent, work: Scratch
+) -> None:
+    """`target` is the log of the nominal SIR that a testpoint typically needs. Where patterns move,
+    `links.gain` is overwritten from `unshaped_gain`."""
     np.random.seed(ascent.seed)
     erp_kw, slope, price = ascent.erp_kw, ascent.log_kw.slope, FIRST_PRICE
+    shaping, shapes = ascent.shaping, len(ascent.shaping.stations) > 0
     for step in range(ascent.schedule.steps):
         if ascent.halt[0]:
             return
         width, offset = begin_step(ascent, step), np.random.random()
         for draw in range(BATCH):
             t = sampled(ascent.cumulative_share, draw, offset)
+            for j in range(links.start[t], links.start[t + 1] if shapes else 0):
+                if (row := shaping.row[links.station[j]]) >= 0:
+                    links.gain[j] = unshaped_gain[j] * pattern_gain(shaping, row, t)
             count, window, useful, interfering = receive(links, t, erp_kw, work)
             if window < 0:
                 continue
@@ -38,4 +48,8 @@ def climb(links: Links, target: float, ascent: Ascent, work: Scratch) -> None:
             station = links.station[links.start[t] : links.start[t + 1]]
             for j in range(count):
                 slope[station[j]] += work.signal[j] * (up if first <= j < last else down)
+            for j in range(count if shapes else 0):
+                if (row := shaping.row[station[j]]) >= 0:
+                    pulled = work.signal[j] * (up if first <= j < last else down)
+                    add_pattern_slope(shaping, row, t, pulled)
         price = end_step(ascent, step, price)

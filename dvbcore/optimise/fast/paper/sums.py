@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dvbcore.arrays import Floats
-from dvbcore.compiled import inner_kernel
+from dvbcore.compiled import subroutine
 from dvbcore.coverage.paper.adversary import Profile, Scratch, scratch_for
 from dvbcore.coverage.paper.kernels import receive, worst_case
 from dvbcore.coverage.paper.links import Links
@@ -33,7 +33,7 @@ def running_sums(testpoints: int, profile: Profile, delta: float) -> RunningSums
     return RunningSums(total, share, base, surplus, profile, delta, scratch_for(profile))
 
 
-@inner_kernel
+@subroutine
 def measure(links: Links, t: int, erp_kw: Floats, sums: RunningSums) -> int:
     """Set a testpoint's sums afresh from its worst case, and return its best window."""
     profile, delta, work = sums.profile, sums.delta, sums.work

@@ -5,11 +5,11 @@ the noise in all, makes a real network five to ten times quicker to search.
 """
 
 from collections.abc import Callable
-from functools import cached_property
+from functools import cache, cached_property
 
 import numpy as np
 
-from dvbcore.arrays import Bools, Floats, offsets
+from dvbcore.arrays import Bools, Floats, Ints, offsets
 from dvbcore.coverage.paper import kernels
 from dvbcore.coverage.paper.adversary import scratch_for
 from dvbcore.coverage.paper.links import Links, blocks_of, gains, travel_times
@@ -37,33 +37,33 @@ class PaperSurrogate(Surrogate):
         super().__init__(problem)
         assert isinstance(problem.rule, PaperRule)
         self._rule, self._layout = problem.rule, layout
+        self._links_of = cache(self._find_links)
 
     @cached_property
     def influence(self) -> Floats:
-        links, problem = self._layout.links, self.problem
-        testpoint = link_testpoints(links)
-        signal = links.gain * problem.erp_kw(problem.affordable)[links.station]
-        total = 1 + np.bincount(testpoint, signal, len(self.weight))
-        share = np.minimum(1, np.sqrt(self._rule.delta) * signal / total[testpoint])
-        people = problem.instance.population[testpoint] * share
-        by_station = np.bincount(links.station, people, len(problem.lowest))
-        return by_station / problem.instance.total_population
+        links = self._layout.links
+        return self.influence_of(link_testpoints(links), links.station, links.gain)
 
     def covered(self, solution: Solution) -> Bools:
-        links, profile = self._layout_for(solution.delay_us).links, self._rule.profile
-        covered, erp_kw = np.empty(len(self.weight), np.bool_), self.problem.erp_kw(solution.levels)
+        links, profile = self._layout_for(solution).links, self._rule.profile
+        covered, erp_kw = np.empty(len(self.wanted), np.bool_), self.problem.erp_kw(solution.levels)
         kernels.cover(links, erp_kw, profile, self._rule.delta, scratch_for(profile), covered)
         return covered
 
     def climb(self, solution: Solution, ascent: Ascent) -> None:
-        links = self._layout_for(solution.delay_us).links
-        climb(links, self._target, ascent, scratch_for(self._rule.profile))
+        links = self._layout_for(solution.without_patterns(ascent.shaping.stations)).links
+        unshaped_gain = links.gain
+        if len(ascent.shaping.stations):
+            links = links._replace(gain=unshaped_gain.copy())
+        climb(links, self._target, unshaped_gain, ascent, scratch_for(self._rule.profile))
 
-    def anneal(self, annealing: Annealing) -> None:
-        anneal(self._layout_for(annealing.delay_us), annealing, self._sums())
+    def anneal(self, solution: Solution, annealing: Annealing) -> None:
+        anneal(self._layout_for(solution), annealing, self._sums())
 
-    def anneal_delays(self, annealing: Annealing) -> None:
-        links, timing, by_station = self._layout
+    def anneal_delays(self, solution: Solution, annealing: Annealing) -> None:
+        links, timing, by_station = self._layout_for(
+            solution._replace(delay_us=self.problem.delay_us)
+        )
         anneal_delays(Layout(*sortable_copy(links, timing), by_station), annealing, self._sums())
 
     @cached_property
@@ -75,13 +75,23 @@ class PaperSurrogate(Surrogate):
         typical_db = np.median(nominal_db[heard] - worst_db[heard]) if heard.any() else 0.0
         return float(np.log(self._rule.delta) + np.log(10) / 10 * typical_db)
 
-    def _layout_for(self, delay_us: Floats) -> Layout:
-        if np.array_equal(delay_us, self.problem.delay_us):
+    def _layout_for(self, solution: Solution) -> Layout:
+        links, shaped = self._layout.links, solution.shaped
+        if len(shaped):
+            links = links._replace(gain=links.gain.copy())
+        elif np.array_equal(solution.delay_us, self.problem.delay_us):
             return self._layout
-        return lay_out(self._layout.links, self._layout.timing, delay_us)
+        for s in shaped:
+            own, testpoints = self._links_of(s)
+            links.gain[own] *= self.pattern_gain(s, tuple(solution.patterns[s]))[testpoints]
+        return lay_out(links, self._layout.timing, solution.delay_us)
+
+    def _find_links(self, station: int) -> tuple[Ints, Ints]:
+        own = np.flatnonzero(self._layout.links.station == station)
+        return own, np.searchsorted(self._layout.links.start, own, side="right") - 1
 
     def _sums(self) -> RunningSums:
-        return running_sums(len(self.weight), self._rule.profile, self._rule.delta)
+        return running_sums(len(self.wanted), self._rule.profile, self._rule.delta)
 
 
 def paper_surrogate(problem: Problem, interrupted: Callable[[], bool]) -> Surrogate | None:
@@ -94,7 +104,7 @@ def paper_surrogate(problem: Problem, interrupted: Callable[[], bool]) -> Surrog
     for rows in blocks_of(instance):
         if interrupted():
             return None
-        gain = gains(instance, problem.start, rows)
+        gain = gains(instance, problem.unshaped, rows)
         signal = gain * most_kw
         rising = np.sort(signal, axis=1)
         spare = rising[:, :-_ALWAYS_KEPT]
