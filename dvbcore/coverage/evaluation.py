@@ -125,7 +125,7 @@ class Coverage:
         return table.assign(probability=self.probability, interferer=ids[self.interferer])
 
     def signals(self, testpoint: int) -> pd.DataFrame:
-        """The signals at one testpoint (an index) by arrival. `lag_us` is from the window's start."""
+        """The signals at one testpoint (an index) by arrival; `Rule.signals` has the columns."""
         return self.rule.signals(self.plan, testpoint, int(self.server[testpoint]))
 
     @cached_property

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from dvbcore.compiled import inner_kernel, subroutine
+from dvbcore.compiled import inlined, inner_kernel
 from dvbcore.optimise.fast.annealing import (
     Annealing,
     delay_temperature_at,
@@ -24,6 +24,11 @@ _NEAR, _SPREAD = 4, 7
 DELAY_OPTIONS = 3 + _NEAR + _SPREAD
 # A near one is this many guard intervals away at most, and far less as a rule.
 _NEAR_GUARDS = 0.3
+# The share of a station's sampled delays that keep its level.
+_SAME_LEVEL_CHANCE = 0.7
+# A higher power can turn far more testpoints, and each costs time. So most draws go no more than
+# this many levels up.
+_LEVELS_UP, _ALL_LEVELS_CHANCE = 1, 0.2
 
 
 def options_for(levels: int, stations: int) -> Options:
@@ -47,11 +52,7 @@ def anneal(places: Places, run: Annealing, options: Options, with_delays: bool) 
             if with_delays:
                 level, delay_us = _draw_delay(places, run, options, s, sweep, (others_kw, price))
             else:
-                count = ranges.highest[s] - ranges.lowest[s] + 1
-                for at in range(count):
-                    options.erp_kw[at] = ranges.power_kw[s, ranges.lowest[s] + at]
-                    options.delay_us[at] = delay_us
-                rate(places, s, options, count, run.weight)
+                _rate_levels(places, run, options, s)
                 temperature = temperature_at(cooling, sweep)
                 level = draw_level(run, s, options.objective, others_kw, price, temperature)
             if level != run.levels[s] or delay_us != run.delay_us[s]:
@@ -60,7 +61,22 @@ def anneal(places: Places, run: Annealing, options: Options, with_delays: bool) 
         price = next_price(cooling, sweep, price, total_kw > ranges.cap_kw)
 
 
-@subroutine
+@inlined
+def _rate_levels(places: Places, run: Annealing, options: Options, s: int) -> None:
+    lowest, highest = run.ranges.lowest[s], run.ranges.highest[s]
+    count = rated = highest - lowest + 1
+    if not len(run.scores) and np.random.random() >= _ALL_LEVELS_CHANCE:
+        rated = min(count, run.levels[s] + _LEVELS_UP - lowest + 1)
+    for at in range(count):
+        options.erp_kw[at], options.delay_us[at] = (
+            run.ranges.power_kw[s, lowest + at],
+            run.delay_us[s],
+        )
+        options.objective[at] = -np.inf
+    rate(places, s, options, rated, run.weight)
+
+
+@inlined
 def _draw_delay(
     places: Places, run: Annealing, options: Options, s: int, sweep: int, cost: tuple[float, float]
 ) -> tuple[int, float]:
@@ -72,7 +88,9 @@ def _draw_delay(
     reach_us, offset = _NEAR_GUARDS * places.on_air.receiver.guard_us, np.random.random()
     for at in range(DELAY_OPTIONS):
         # A station that is off has no delay to speak of, so it tries them all at the other level.
-        keeps_level = at in (0, 2) or (at > 2 and now_kw > 0 and np.random.random() < 0.7)
+        keeps_level = at in (0, 2) or (
+            at > 2 and now_kw > 0 and np.random.random() < _SAME_LEVEL_CHANCE
+        )
         options.erp_kw[at] = now_kw if keeps_level else other_kw
         if at < 3:
             options.delay_us[at] = run.delay_us[s] if at < 2 else run.delays.own_us[s]

@@ -67,7 +67,7 @@ def rate(places: Places, s: int, options: Options, count: int, weight: Floats) -
     """Fill the first `count` entries of `options.objective`."""
     on_air, table, estimator = places.on_air, places.table, places.estimator
     receiver, now_kw, now_us = on_air.receiver, on_air.erp_kw[s], on_air.delay_us[s]
-    top_kw, any_share = now_kw, receiver.turns
+    top_kw, any_share = now_kw, False
     for at in range(count):
         options.objective[at] = 0.0
         top_kw = max(top_kw, options.erp_kw[at])

@@ -3,7 +3,7 @@
 import numpy as np
 
 from dvbcore.arrays import Floats
-from dvbcore.compiled import kernel
+from dvbcore.compiled import kernel, subroutine
 from dvbcore.coverage.paper.adversary import Scratch
 from dvbcore.coverage.paper.kernels import receive
 from dvbcore.coverage.paper.links import Links
@@ -11,6 +11,7 @@ from dvbcore.optimise.fast.ascent import (
     BATCH,
     FIRST_PRICE,
     Ascent,
+    Shaping,
     add_pattern_slope,
     begin_step,
     end_step,
@@ -35,9 +36,8 @@ def climb(
         width, offset = begin_step(ascent, step), np.random.random()
         for draw in range(BATCH):
             t = sampled(ascent.cumulative_share, draw, offset)
-            for j in range(links.start[t], links.start[t + 1] if shapes else 0):
-                if (row := shaping.row[links.station[j]]) >= 0:
-                    links.gain[j] = unshaped_gain[j] * pattern_gain(shaping, row, t)
+            if shapes:
+                _apply_patterns(links, unshaped_gain, shaping, t)
             count, window, useful, interfering = receive(links, t, erp_kw, work)
             if window < 0:
                 continue
@@ -48,8 +48,18 @@ def climb(
             station = links.station[links.start[t] : links.start[t + 1]]
             for j in range(count):
                 slope[station[j]] += work.signal[j] * (up if first <= j < last else down)
-            for j in range(count if shapes else 0):
-                if (row := shaping.row[station[j]]) >= 0:
-                    pulled = work.signal[j] * (up if first <= j < last else down)
-                    add_pattern_slope(shaping, row, t, pulled)
+            if shapes:
+                for j in range(count):
+                    row = shaping.row[station[j]]
+                    by_signal = up if first <= j < last else down
+                    if row >= 0:
+                        add_pattern_slope(shaping, row, t, work.signal[j] * by_signal)
         price = end_step(ascent, step, price)
+
+
+@subroutine
+def _apply_patterns(links: Links, unshaped_gain: Floats, shaping: Shaping, t: int) -> None:
+    for j in range(links.start[t], links.start[t + 1]):
+        row = shaping.row[links.station[j]]
+        if row >= 0:
+            links.gain[j] = unshaped_gain[j] * pattern_gain(shaping, row, t)
