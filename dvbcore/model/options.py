@@ -47,10 +47,11 @@ class DelayRange(Settings):
 class SolveOptions(GrownSettings):
     """With neither limit a run takes 10 s. With `iterations` alone it repeats exactly.
 
-    `patterns` is how many stations `fast` may give an antenna pattern.
+    `patterns` is how many stations `fast` may give an antenna pattern. An `unaided` method gets
+    no start plan and no trim, so that the result is its own work alone.
     """
 
-    later_keys = ("rule", "patterns")
+    later_keys = ("rule", "patterns", "unaided")
 
     method: Method = "fast"
     time_limit: float | None = Field(default=None, gt=0)
@@ -65,6 +66,7 @@ class SolveOptions(GrownSettings):
     matheuristic: MatheuristicSettings = MatheuristicSettings()
     rule: RuleName = "paper"
     patterns: int = Field(default=0, ge=0)
+    unaided: bool = False
 
     @property
     def frees_delays(self) -> bool:

@@ -49,14 +49,16 @@ def solve(
     counted_from = baseline if baseline and options.limits.count_from_a_plan else start
     problem = build_problem(instance, options, counted_from)
     spent = time.monotonic() - began
-    monitor = Monitor(problem, options, problem.first_plan, on_progress, cancelled, spent)
-    _note_assumptions(monitor, counted_from)
-    if start is not None and start is not counted_from:
+    first = problem.plan_at(problem.lowest) if options.unaided else problem.first_plan
+    monitor = Monitor(problem, options, first, on_progress, cancelled, spent)
+    _note_assumptions(monitor, None if options.unaided else counted_from)
+    if start is not None and start is not counted_from and not options.unaided:
         monitor.offer(_nearest_allowed(problem, start.aligned(instance)))
     method.run(problem, options, monitor)
 
     ending, searched_people, search_seconds = monitor.ending(), monitor.people, monitor.elapsed
-    _trim_best(monitor, cancelled or (lambda: False))
+    if not options.unaided:
+        _trim_best(monitor, cancelled or (lambda: False))
     trim_gain_points = 100 * (monitor.people - searched_people) / instance.total_population
     prove = getattr(method, "prove_least_power", None)
     least_power_proved = bool(monitor.proved and prove and prove(problem, options, monitor))
