@@ -20,6 +20,7 @@ ORANGE = "#E69F00"
 VERMILION = "#D55E00"
 PINK = "#CC79A7"
 PURPLE = "#62388F"
+MAROON = "#7A1F12"
 GREY = "#8A9099"
 # Gentler tones, for colours that fill much of a map.
 SOFT_BLUE = "#62A9DE"

@@ -95,7 +95,7 @@ def test_a_click_explains_a_cell_and_a_what_if_recolours_the_map(dashboard, netw
     story = f"<b>Città {cell}</b> ({people:.0f} people) is covered, with {margin:.1f} dB to spare"
     unseen = str.maketrans({"\u2060": "", "\xa0": " "})
     wait_until(lambda: story in dashboard.main.inner_text().translate(unseen), "the story")
-    dashboard.see("Guard window")
+    dashboard.see("Guard interval")
     dashboard.page.mouse.move(0, 0)
     shows(before)
 

@@ -13,8 +13,10 @@ _MOST_SIGNALS = 60
 _VERDICTS = {
     Reason.COVERED: "covered, with {:.1f} dB to spare",
     Reason.WORST_CASE_ONLY: "covered as predicted, but {:.1f} dB short in the worst case",
-    Reason.SELF_INTERFERENCE: "{:.1f} dB short, because of signals outside the window",
+    Reason.SELF_INTERFERENCE: "{:.1f} dB short, because of signals outside the guard interval",
     Reason.TOO_WEAK: "{:.1f} dB short, because its signals are too weak",
+    Reason.OTHER_NETWORK: "{:.1f} dB short, because another network interferes",
+    Reason.AERIAL_AIM: "{:.1f} dB short as its aerials point, but covered if they are turned",
 }
 
 
@@ -22,7 +24,23 @@ def verdict(coverage: Coverage, testpoint: int) -> str:
     """How a testpoint fares and why, as a phrase to follow "is"."""
     if coverage.server[testpoint] < 0:
         return "reached by no signal"
-    return _VERDICTS[Reason(coverage.reason[testpoint])].format(abs(coverage.margin_db[testpoint]))
+    words = _VERDICTS[Reason(coverage.reason[testpoint])].format(abs(coverage.margin_db[testpoint]))
+    if coverage.probability is None:
+        return words
+    # Rounded down, so that a place just short of 95 % never reads as 95 %.
+    return f"{words} ({np.floor(100 * coverage.probability[testpoint]):.0f} % of locations)"
+
+
+def worst_interferer(coverage: Coverage, testpoint: int) -> int | None:
+    """The row of the station that does most harm at a testpoint, if any does."""
+    if coverage.interferer is not None:
+        return int(coverage.interferer[testpoint]) if coverage.interferer[testpoint] >= 0 else None
+    signals = coverage.signals(testpoint)
+    harmful = signals[np.isfinite(signals["interference_dbuvm"])]
+    if harmful.empty or coverage.server[testpoint] < 0:
+        return None
+    worst = harmful["id"].iloc[harmful["interference_dbuvm"].argmax()]
+    return coverage.instance.station_ids.index(worst)
 
 
 def signal_chart(coverage: Coverage, testpoint: int, height: int = 230) -> go.Figure:
@@ -30,6 +48,10 @@ def signal_chart(coverage: Coverage, testpoint: int, height: int = 230) -> go.Fi
     instance = coverage.instance
     noise = instance.noise_dbuvm[testpoint]
     signals = coverage.signals(testpoint)
+    # An echo past the guard interval is partly useful: it is shown as what it does most.
+    useful = signals["useful_share"] >= 0.5
+    field = signals["field_dbuvm"].where(useful, signals["interference_dbuvm"])
+    signals = signals.assign(useful=useful, field_dbuvm=field)[np.isfinite(field)]
     field = signals["field_dbuvm"]
     floor = min(noise, field.max() if len(signals) else noise) - _UNDER_NOISE_DB
     strong = (field > floor) & (field.rank(ascending=False) <= _MOST_SIGNALS)
@@ -37,11 +59,11 @@ def signal_chart(coverage: Coverage, testpoint: int, height: int = 230) -> go.Fi
     floor = np.min(signals["field_dbuvm"].to_numpy() - 2, initial=floor)
 
     figure = go.Figure()
-    for useful, name, colour, symbol in (
+    for helps, name, colour, symbol in (
         (True, "Useful", palette.BLUE, "circle"),
         (False, "Interferes", palette.VERMILION, "diamond"),
     ):
-        chosen = signals[signals["useful"] == useful]
+        chosen = signals[signals["useful"] == helps]
         stems = {"array": np.zeros(len(chosen)), "arrayminus": chosen["field_dbuvm"] - floor}
         figure.add_scatter(
             x=chosen["lag_us"],
@@ -54,7 +76,7 @@ def signal_chart(coverage: Coverage, testpoint: int, height: int = 230) -> go.Fi
             hovertemplate="%{text}<br>%{y:.1f} dBµV/m at %{x:.1f} µs<extra></extra>",
         )
     figure.add_shape(
-        name="Guard window",
+        name="Guard interval",
         type="rect",
         x0=0,
         x1=instance.scenario.system.guard_us,
@@ -76,7 +98,7 @@ def signal_chart(coverage: Coverage, testpoint: int, height: int = 230) -> go.Fi
         line={"color": palette.GREY, "dash": "dot", "width": 1.5},
         label={"text": "noise", "textposition": "end", "font": {"size": 11}},
     )
-    palette.styled(figure, x="Arrival after the server (µs)", y="dBµV/m", height=height)
+    palette.styled(figure, x="Arrival in the window (µs)", y="dBµV/m", height=height)
     top = np.max(signals["field_dbuvm"].to_numpy(), initial=noise) + 6
     return figure.update_layout(yaxis_range=[floor, top], legend={"font_size": 11, "x": -0.1})
 

@@ -5,10 +5,11 @@ import dataclasses
 import numpy as np
 import pandas as pd
 
-from dvbcore.arrays import Bools
+from dvbcore.arrays import Bools, Ints
 from dvbcore.coverage import REASON_WORDS, Coverage, Reason
+from dvbcore.errors import InputError
 from dvbcore.figures import palette
-from dvbcore.figures.maps.shading import NOT_DRAWN, Shading, by_class, by_value
+from dvbcore.figures.maps.shading import Shading, by_class, by_value
 from dvbcore.model.geometry import distance_km
 from dvbcore.model.instance import Instance
 from dvbcore.wording import place_names
@@ -18,28 +19,52 @@ REASON_COLOURS = {
     Reason.WORST_CASE_ONLY: palette.YELLOW,
     Reason.SELF_INTERFERENCE: palette.SOFT_ORANGE,
     Reason.TOO_WEAK: palette.PURPLE,
+    Reason.OTHER_NETWORK: palette.MAROON,
+    # Each rule has one kind of place that is nearly served, and no map shows both.
+    Reason.AERIAL_AIM: palette.YELLOW,
 }
 _SERVER_COLOURS = (*palette.SERIES, palette.YELLOW, palette.PURPLE)
 _MARGIN_EDGES_DB = (-10, -3, 0, 3, 10)
+_PROBABILITY_EDGES = (50, 70, 90, 95, 99)
 
 
 def reason_shading(coverage: Coverage) -> Shading:
     """Covered, or why not. The legend gives each class's share of the people."""
-    legend = {REASON_WORDS[reason]: colour for reason, colour in REASON_COLOURS.items()}
-    return _with_shares(by_class("Share of people", coverage.reason, legend), coverage.instance)
+    reasons = coverage.rule.reasons
+    legend = {REASON_WORDS[reason]: REASON_COLOURS[reason] for reason in reasons}
+    classes = np.select([coverage.reason == reason for reason in reasons], range(len(reasons)))
+    return _with_shares(classes, legend, coverage)
 
 
 def margin_shading(coverage: Coverage) -> Shading:
-    """The worst-case margin over the threshold: blue is covered, and orange is not."""
+    """The margin over the required C/N: blue is covered, and orange is not."""
     # The exact test decides the side of zero, whatever rounding does to the decibels.
     margin_db = np.where(
         coverage.covered, np.maximum(coverage.margin_db, 0), np.minimum(coverage.margin_db, -1e-9)
     )
-    return by_value("Margin", margin_db, _MARGIN_EDGES_DB, "dB", palette.BAD + palette.GOOD)
+    shading = by_value("Margin", margin_db, _MARGIN_EDGES_DB, "dB", palette.BAD + palette.GOOD)
+    return _under_rule(shading, coverage)
+
+
+def probability_shading(coverage: Coverage) -> Shading:
+    """The share of each cell's locations that are served: blue where that is enough."""
+    reception = coverage.instance.scenario.reception
+    if coverage.probability is None or reception is None:
+        raise InputError("Only the broadcast rule gives a location probability. Choose that rule.")
+    required = reception.location_percent
+    edges = sorted({*_PROBABILITY_EDGES, required})
+    percent, short = 100 * coverage.probability, edges.index(required) + 1
+    percent = np.where(
+        coverage.covered, np.maximum(percent, required), np.minimum(percent, required - 1e-9)
+    )
+    colours = palette.ramp(palette.BAD, short) + palette.ramp(
+        palette.GOOD[1:], len(edges) + 1 - short
+    )
+    return _under_rule(by_value("Location probability", percent, edges, "%", colours), coverage)
 
 
 def server_shading(coverage: Coverage) -> Shading:
-    """The station that opens each covered place's window. Where colours run out, they repeat."""
+    """The station that serves each covered place. Where colours run out, they repeat."""
     instance, covered, server = coverage.instance, coverage.covered, coverage.server
     names = place_names(instance.stations)
     served = np.bincount(server[covered], minlength=len(names))
@@ -51,7 +76,7 @@ def server_shading(coverage: Coverage) -> Shading:
     class_of = np.zeros(len(names), np.int64)
     class_of[servers] = _spread_colours(instance.stations.iloc[servers], len(colours))
     return Shading(
-        "Serving station",
+        f"Serving station, under {coverage.rule.title}",
         (*labels, "not covered"),
         (*colours, palette.SOFT_GREY),
         np.where(covered, class_of[server], len(colours)),
@@ -93,7 +118,7 @@ def difference_shading(before: Coverage, after: Coverage) -> Shading:
     }
     old, new = before.covered, after.covered
     classes = np.select([new & ~old, old & ~new, new], [0, 1, 2], 3)
-    return _with_shares(by_class("Share of people", classes, legend), after.instance)
+    return _with_shares(classes, legend, after)
 
 
 def outage_shading(coverage: Coverage, lost: Bools) -> Shading:
@@ -104,12 +129,16 @@ def outage_shading(coverage: Coverage, lost: Bools) -> Shading:
         "had none": palette.SOFT_GREY,
     }
     classes = np.select([lost, coverage.covered], [0, 1], 2)
-    return _with_shares(by_class("Share of people", classes, legend), coverage.instance)
+    return _with_shares(classes, legend, coverage)
 
 
-def _with_shares(shading: Shading, instance: Instance) -> Shading:
-    drawn = shading.classes != NOT_DRAWN
-    people = np.bincount(shading.classes[drawn], instance.population[drawn], len(shading.labels))
+def _with_shares(classes: Ints, legend: dict[str, str], coverage: Coverage) -> Shading:
+    shading, instance = by_class("Share of people", classes, legend), coverage.instance
+    people = np.bincount(classes, instance.population, len(legend))
     shares = 100 * people / instance.total_population
-    labels = (f"{label} {share:.1f} %" for label, share in zip(shading.labels, shares, strict=True))
-    return dataclasses.replace(shading, labels=tuple(labels))
+    labels = (f"{label} {share:.1f} %" for label, share in zip(legend, shares, strict=True))
+    return _under_rule(dataclasses.replace(shading, labels=tuple(labels)), coverage)
+
+
+def _under_rule(shading: Shading, coverage: Coverage) -> Shading:
+    return dataclasses.replace(shading, title=f"{shading.title}, under {coverage.rule.title}")
