@@ -3,6 +3,7 @@ import zipfile
 
 from playwright.sync_api import expect
 
+from tests.io.importing.test_cases import CASES
 from tests.runs.searches import wait_until
 
 # Invented sites, in a list as an Italian spreadsheet saves it.
@@ -49,7 +50,7 @@ def test_a_station_list_alone_reaches_an_optimised_map(dashboard, workspace, tmp
     dashboard.idle()
     instance = workspace.networks()[0].instance()
     assert instance.stations["name"].tolist() == ["<b>Colle</b>", "Città", "Poggio"]
-    assert workspace.last_network() == instance.fingerprint
+    assert workspace.last_network() == workspace.networks()[0].id
 
     dashboard.go("Optimise and compare")
     dashboard.fill("Seconds for each", 1)
@@ -62,3 +63,26 @@ def test_a_station_list_alone_reaches_an_optimised_map(dashboard, workspace, tmp
     expect(dashboard.sidebar).to_contain_text("impianti")
     expect(dashboard.sidebar).to_contain_text("Fast")
     expect(dashboard.main.get_by_test_id("stDeckGlJsonChart")).to_be_visible()
+
+
+def test_two_lists_an_area_and_two_tiles_are_built_with_p1812(dashboard, workspace, tmp_path):
+    case = CASES / "two-tiles"
+    (tmp_path / "more.csv").write_text("name,lat,lon,erp_kw,Kanal\nDale,47.4,11.7,2,30\n")
+    dashboard.open("build")
+    dashboard.upload("Station list", [case / "sites.csv", tmp_path / "more.csv"])
+    dashboard.see("3 stations, ")
+    dashboard.main.get_by_text("Put them all on one frequency").click()
+    dashboard.fill("Area to plan", "Tyrol")
+    dashboard.see("Natural Earth")
+    dashboard.upload("Population", case / "places.csv")
+    dashboard.click("ITU-R P.1812 (recommended)")
+    expect(dashboard.main.get_by_role("button", name="Build the network")).to_be_disabled()
+    dashboard.upload("Terrain", [case / "west.tif", case / "east.tif"])
+    dashboard.click("Build the network")
+    dashboard.see("is built, and is now the current network")
+    instance = workspace.networks()[0].instance()
+    assert instance.stations["name"].tolist() == ["Alder", "Birch", "Cedar", "Dale"]
+    assert "channel" not in instance.stations
+    assert instance.scenario.system.frequency_mhz == 546
+    assert instance.scenario.propagation.terrain_name == "west.tif, east.tif"
+    assert set(instance.testpoints["region"]) == {"Tyrol"}

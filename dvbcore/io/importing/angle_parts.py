@@ -39,7 +39,7 @@ def _minutes_and_seconds(imported: TableImport, field: str) -> list[str]:
     table, header = imported.table, imported.columns[field]
     if share_matching(sample(table, header), _WHOLE) < 0.9:
         return []
-    free, parts = _free(imported), []
+    free, parts = _free(imported), list[str]()
     at = table.headers.index(header)
     run = table.headers[at + 1 : at + 3]
     ends = table.headers[:at][-1:] + table.headers[at + 3 : at + 4]

@@ -184,7 +184,7 @@ def _by_place(
 
 def _suiting(name: str, cells: Mapping[str, pd.Series], headers: list[str]) -> list[str]:
     """Those whose header or letters point to this coordinate, or else all that could be it."""
-    letters = ".*[NS].*" if name == "lat" else ".*[EW].*"
+    letters = ".*[NS].*" if name == "lat" else r".*(W|E(?![+-])).*"
     headers = [header for header in headers if header in cells]
     hinted = [
         header

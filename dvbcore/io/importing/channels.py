@@ -24,18 +24,17 @@ _PLANES = {
 _YES = {"y", "yes", "true", "si", "sim", "oui", "ja", "x", "sfn"}
 _NO = {"n", "no", "false", "non", "nein", "nao", "mfn"}
 _UHF_MHZ = 300
+# Offsets of a sixth of a megahertz, either way, stay within one channel.
+_OFFSET_MHZ = 0.4
 
 
 def read_channels(imported: TableImport) -> tuple[dict[str, np.ndarray], Floats]:
     """Those of `channel`, `sfn` and `polarisation` that the list gives, and each frequency."""
     frequency_mhz, found = _frequencies(imported), {}
     channels = imported.text("channel").map(_channel).to_numpy(object)
-    given = np.unique(frequency_mhz[imported.kept & np.isfinite(frequency_mhz)])
+    channels = filled_channels(channels, np.where(imported.kept, frequency_mhz, np.nan))
     if (channels[imported.kept] != "").any():
         found["channel"] = channels
-    elif len(given) > 1:
-        # An offset of a sixth of a megahertz is the same channel.
-        found["channel"] = np.array([_mhz_label(each, given) for each in frequency_mhz], object)
     if "channel" in found and (empty := (found["channel"] == "") & imported.kept).any():
         imported.note(
             f"there is no channel in {imported.rows(empty)}: taken to share one of their own."
@@ -45,6 +44,17 @@ def read_channels(imported: TableImport) -> tuple[dict[str, np.ndarray], Floats]
     if "polarisation" in imported.columns:
         found["polarisation"] = _polarisations(imported)
     return found, frequency_mhz
+
+
+def filled_channels(channels: np.ndarray, frequency_mhz: Floats) -> np.ndarray:
+    """An empty channel becomes that of a station on the same frequency, or else the frequency."""
+    filled, given = channels.copy(), np.unique(frequency_mhz[np.isfinite(frequency_mhz)])
+    if not given.size or (np.ptp(given) < _OFFSET_MHZ and (channels == "").all()):
+        return filled
+    for each in given:
+        same = np.abs(frequency_mhz - each) < _OFFSET_MHZ
+        filled[same & (filled == "")] = next(filter(None, filled[same]), f"{each:g} MHz")
+    return filled
 
 
 def channel_count(stations: pd.DataFrame) -> int:
@@ -66,15 +76,20 @@ def with_channel_plan(stations: pd.DataFrame, recipe: Recipe) -> tuple[pd.DataFr
             f"The list has {count} channels, and is built as it stands. Use the broadcast rule: "
             "the paper's rule takes all stations to be on one frequency."
         )
+    places = stations.assign(
+        on=labels(stations, "channel"), plane=text_column(stations, "polarisation")
+    )
     if recipe.sfn:
-        own = stations["id"] if recipe.sfn == "separate" else ""
+        # Rows with one site and channel are the antennas of one transmitter.
+        firsts = places.groupby(["lat", "lon", "on"])["id"].transform("first")
+        own = firsts if recipe.sfn == "separate" else ""
         stations = stations.assign(sfn=np.where(foreign, FOREIGN, own))
     elif count > 1 and "sfn" not in stations and not recipe.one_frequency:
         notes.append(
             "The list names no SFNs, so the stations on each channel were taken as one. If they "
             "are not synchronised, make each a network of its own (--sfn separate)."
         )
-    twins = stations.assign(on=labels(stations, "channel")).duplicated(["lat", "lon", "on"])
+    twins = places.duplicated(["lat", "lon", "on", "plane"])
     if twins.any():
         notes.append(
             f"{some_of(list(stations['id'][twins]))}: another station has the same site and "
@@ -126,11 +141,6 @@ def _channel(cell: str) -> str:
     return found[1] + found[2].upper() if found else cell
 
 
-def _mhz_label(frequency_mhz: float, given: Floats) -> str:
-    near = given[np.abs(given - frequency_mhz) < 0.4]
-    return f"{near[len(near) // 2]:g} MHz" if near.size else ""
-
-
 def _frequencies(imported: TableImport) -> Floats:
     """MHz. Bare figures may be kHz or Hz, as only one of those puts them in any band."""
     unknown = np.full(len(imported.kept), np.nan)
@@ -155,6 +165,8 @@ def _networks(imported: TableImport) -> np.ndarray:
     """A column of yes and no puts those that say yes in one SFN, and leaves the rest alone."""
     cells = imported.text("sfn")
     said = cells.map(words)
+    # Nord, NORD and "Nord." are one network.
+    cells = cells.groupby(said).transform("first")
     answers = set(said) - {""}
     alone = said.isin(_NO) if answers <= _YES | _NO else said == "mfn"
     if answers <= _YES | _NO and answers - {"x"}:

@@ -30,7 +30,8 @@ def read_erp(imported: TableImport, header: str, *, usual_unit: str | None = Non
     else:
         erp_kw, faults = read_numbers(imported.table, header, "kW", unit=unit or usual_unit or "kW")
         if not unit and (bare := _bare_cells(imported, header)):
-            if not usual_unit or (usual_unit == "kW" and _is_unlike_kw(header, erp_kw[bare])):
+            is_a_guess = usual_unit == "kW" and header != imported.columns.get("erp_kw")
+            if not usual_unit or (is_a_guess and _is_unlike_kw(header, erp_kw[bare])):
                 raise _which_unit(imported, header, erp_kw, bare)
             imported.note(f"{header!r} names no unit, so it was taken as {usual_unit}.")
     imported.faults |= range_faults(imported.table, header, erp_kw, _ERP) | faults

@@ -132,6 +132,8 @@ def _best(table: Table, field: Field, headers: list[str]) -> list[str]:
         if (rank := field.rank(header)) is not None and _could_hold(table, header, field)
     }
     if field.name == "population":
+        # A bare Total may be a total of anything, so it yields to a header that names people.
+        ranks = {header: rank for header, rank in ranks.items() if rank[1] < 2} or ranks
         totals = [header for header in ranks if mentions(header, r"tot\w*|gesamt|insgesamt")]
         ranks = {header: ranks[header] for header in totals or ranks}
     if field.name in ("lat", "lon"):

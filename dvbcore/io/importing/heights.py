@@ -1,6 +1,7 @@
 """Heights of antennas and of sites: which are above the ground, and which above the sea."""
 
 import dataclasses
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -10,8 +11,10 @@ from dvbcore.arrays import Bools, Floats
 from dvbcore.errors import some_of
 from dvbcore.io.importing.by_values import sample
 from dvbcore.io.importing.table_import import TableImport
-from dvbcore.io.importing.vocabulary import ABOVE_GROUND, AERIAL, mentions
+from dvbcore.io.importing.vocabulary import ABOVE_GROUND, AERIAL, STATION_FIELDS, mentions
 from dvbcore.io.tables.questions import Question
+from dvbcore.io.tables.reader import Table
+from dvbcore.io.tables.units import unit_in_header
 from dvbcore.io.text import words
 from dvbcore.model.columns import STATION_COLUMNS
 
@@ -24,8 +27,8 @@ CHOICES = {
     "omit": f"the antenna's height above ground, but not known where over {TALLEST_MAST_M:g} m",
     "above-ground": "the antenna's height above ground, as written",
 }
-# Few networks have half of their antennas higher than this.
-_TALL_MEDIAN_M = 400.0
+# Few networks have half of their antennas lower, or higher, than these.
+_LOW_MEDIAN_M, _TALL_MEDIAN_M = 8.0, 400.0
 _METRES_PER_FOOT = 0.3048
 _MAST, _SITE = (
     next(column for column in STATION_COLUMNS if column.name == name)
@@ -45,7 +48,12 @@ class Heights(NamedTuple):
 def read_heights(imported: TableImport) -> Heights:
     """Any two of the three heights give the third."""
     _prefer_the_antenna_column(imported)
-    mast, site, top = (imported.numbers(column) for column in (_MAST, _SITE, _ABOVE_SEA))
+    _pair_heights_above_sea(imported)
+    mast, site = imported.numbers(_MAST), imported.numbers(_SITE)
+    faults, top = dict(imported.faults), imported.numbers(_ABOVE_SEA)
+    if _MAST.name in imported.columns:
+        # It is then only a spare, and stops no row from being read.
+        imported.faults, top = faults, np.where(top > _SITE.most, np.nan, top)
     header, answer = imported.columns.get(_MAST.name), imported.reading.heights
     unknown = np.full(len(mast), np.nan)
     if header and answer:
@@ -63,7 +71,7 @@ def read_heights(imported: TableImport) -> Heights:
             mast = np.where(mast > TALLEST_MAST_M, np.nan, mast)
     # Lists write 0 for a height that is not known.
     top = np.where(top == 0, np.nan, top)
-    site = np.where(np.isnan(site) & (mast > 0), top - mast, site)
+    site = np.where(np.isnan(site) & (mast > 0) & (top > mast), top - mast, site)
     derived = ~(mast > 0) & np.isfinite(top - site) & imported.kept
     if (wrong := derived & ~_is_a_mast(top - site)).any():
         imported.note(
@@ -75,7 +83,6 @@ def read_heights(imported: TableImport) -> Heights:
             f"the antenna's height above ground is its height above sea less the site's, in "
             f"{imported.rows(derived)}."
         )
-    site = np.where(site < _SITE.least, np.nan, site)
     return Heights(np.where(derived, top - site, mast).round(6), site.round(6), top)
 
 
@@ -116,15 +123,38 @@ def _is_bare(header: str) -> bool:
     )
 
 
+def _figures(table: Table, header: str) -> pd.Series:
+    return pd.to_numeric(sample(table, header).str.replace(",", "."), "coerce").astype(float)
+
+
+def _pair_heights_above_sea(imported: TableImport) -> None:
+    """Of two heights above sea that are always a mast apart, the upper is the antenna's."""
+    columns, table = imported.columns, imported.table
+    said = {*columns, *imported.reading.columns}
+    if _SITE.name not in columns or said & {_MAST.name, _ABOVE_SEA.name}:
+        return
+    site = columns[_SITE.name]
+    field = next(each for each in STATION_FIELDS if each.name == _SITE.name)
+    for header in table.headers:
+        if header in columns.values() or field.rank(header) is None:
+            continue
+        if unit_in_header(header, "m") == "ft" or unit_in_header(site, "m") == "ft":
+            continue
+        gaps = (_figures(table, header) - _figures(table, site)).dropna().to_numpy()
+        for lower, upper, masts in ((site, header, gaps), (header, site, -gaps)):
+            if masts.size and _is_a_mast(masts).all() and np.median(masts) >= _LOW_MEDIAN_M:
+                columns[_SITE.name], columns[_ABOVE_SEA.name] = lower, upper
+                imported.note(f"{upper!r} was taken as the antenna's height above sea.")
+                return
+
+
 def _prefer_the_antenna_column(imported: TableImport) -> None:
     """Figures headed only `ant` are the mast, and a bare `height` beside them the ground."""
     columns, table = imported.columns, imported.table
     header = columns.get(_MAST.name)
     if _MAST.name in imported.reading.columns or (header and not _is_bare(header)):
         return
-
-    def figures(name: str) -> pd.Series:
-        return pd.to_numeric(sample(table, name).str.replace(",", "."), "coerce").astype(float)
+    figures = partial(_figures, table)
 
     # A tower may be taller than its antenna is high, so it yields to a height that could be one.
     too_tall = header is None or figures(header).max() > TALLEST_MAST_M
@@ -132,7 +162,10 @@ def _prefer_the_antenna_column(imported: TableImport) -> None:
     for name in table.headers:
         if name in columns.values() or not mentions(name, signs):
             continue
-        if 8 <= figures(name).median() <= _TALL_MEDIAN_M and figures(name).max() <= TALLEST_MAST_M:
+        if (
+            _LOW_MEDIAN_M <= figures(name).median() <= _TALL_MEDIAN_M
+            and figures(name).max() <= TALLEST_MAST_M
+        ):
             columns[_MAST.name] = name
             ground = ""
             if header and _SITE.name not in {*columns, *imported.reading.columns}:

@@ -86,7 +86,7 @@ def _agreement(imported: TableImport, rows: np.ndarray, lat: Floats, lon: Floats
     for header in cells:
         if mentions(header, _COUNTRY):
             pairs = zip(cells[header], *country_at(lat, lon), strict=True)
-            countries.append(np.mean([_is_country(*each) for each in pairs]))
+            countries.append(float(np.mean([_is_country(*each) for each in pairs])))
     towns = np.unique(nearest_towns(lat, lon, _TOWNS_EACH)[1])
     nearby = set(map(words, world_towns()["name"].iloc[towns]))
     names = imported.text("name").iloc[rows]

@@ -8,10 +8,10 @@ import pandas as pd
 
 from dvbcore import capacity
 from dvbcore.arrays import Floats
-from dvbcore.errors import InputError
+from dvbcore.errors import InputError, some_of
 from dvbcore.io.importing.antenna_files import Antenna
 from dvbcore.io.importing.azimuths import azimuth_columns
-from dvbcore.io.importing.channels import read_channels
+from dvbcore.io.importing.channels import filled_channels, read_channels
 from dvbcore.io.importing.erp import ask_unit_of_rivals, read_erp
 from dvbcore.io.importing.guessing import other_plane, plane_of
 from dvbcore.io.importing.heights import read_heights
@@ -22,7 +22,7 @@ from dvbcore.io.importing.table_import import TableImport, joined_tables
 from dvbcore.io.tables.reader import Table
 from dvbcore.io.tables.units import unit_in_header
 from dvbcore.model.checks import checked_table
-from dvbcore.model.columns import STATION_COLUMNS
+from dvbcore.model.columns import STATION_COLUMNS, text_column
 from dvbcore.model.plan import Plan
 
 _DELAY = next(column for column in STATION_COLUMNS if column.name == "delay_us")
@@ -89,6 +89,13 @@ def joined_stations(lists: Sequence[StationList]) -> StationList:
         return lists[0]
     capacity.STATIONS.check(sum(len(each.stations) for each in lists))
     stations, notes = joined_tables([(each.stations, each.has_own_ids) for each in lists], "S")
+    frequency_mhz = np.concatenate([each.frequency_mhz for each in lists])
+    channels = filled_channels(text_column(stations, "channel").to_numpy(object), frequency_mhz)
+    if any(channels):
+        stations["channel"] = channels
+    if any(channels) and not all(channels):
+        ids = some_of(list(stations["id"][channels == ""]))
+        notes.append(f"There is no channel for {ids}: taken to share one of their own.")
     today = None
     if any(each.today for each in lists):
         erp_kw = [
@@ -98,7 +105,7 @@ def joined_stations(lists: Sequence[StationList]) -> StationList:
     return StationList(
         checked_table(stations, STATION_COLUMNS, "stations"),
         today,
-        np.concatenate([each.frequency_mhz for each in lists]),
+        frequency_mhz,
         np.concatenate([each.antenna_above_sea_m for each in lists]),
         True,
         set().union(*(each.antenna_files for each in lists)),

@@ -161,7 +161,9 @@ class TableImport:
     def summary(self) -> str:
         """Which column was taken for what."""
         pairs = [f"{name} = {self.columns[name]!r}" for name in self.labels if name in self.columns]
-        return f"{self.table.name}: {np.count_nonzero(self.kept):,} rows, with {', '.join(pairs)}."
+        count = np.count_nonzero(self.kept)
+        rows = "1 row" if count == 1 else f"{count:,} rows"
+        return f"{self.table.name}: {rows}, with {', '.join(pairs)}."
 
     def note_unused(self) -> None:
         """Name each column that holds something and was not read."""

@@ -87,9 +87,8 @@ ABOVE_GROUND = (
 _ALTITUDE = r"altitude|altitudine|altitud|elevation|elev|quota|cota"
 _GROUND = r"site|sito|standort|emplazamiento|ground(?<!above ground)|terrain|terreno"
 _ABOVE_SEA = (
-    r"m?asl|a s l|a?msl|m s l|aod|a o d|slm|s l m|u?nn|n n|nhn|m?snm|s n m|sea|mer|mare?"
-    r"|meer\w*|ngf"
-    r"|u m|mum|nap|npm|n p m|n m|moh"
+    r"m?asl|a s l|a?msl|m s l|aod|a o d|slm|s l m|u?nn|nhn|m?snm|s n m|ngf|nap|n ?p ?m|moh|m n m"
+    r"|(?:m|\w*hohe) u m|above (?:mean )?sea|sea level|de la mer|del mare?|(?:uber|u) meer\w*"
 )
 LAT = r"lat|latitude|latitudine|latitud|breite|breitengrad|szerokosc|sirka|breedtegraad"
 LON = (
@@ -133,7 +132,7 @@ def _name(of: str) -> Field:
             r"|^commune d implantation",
             _NAME,
         ),
-        never=r"serv|mux\w*|multiplex\w*|sfn|channel|antenna|pattern|file|region\w*|provinc\w+"
+        never=r"serv|mux\w*|multiplex\w*|sfn|channel|pattern|region\w*|provinc\w+"
         r"|operator|country",
     )
 

@@ -12,7 +12,7 @@ from dvbcore.io.text import words
 
 Record = dict[str, Any]
 
-_OPENING = re.compile(r"\s*(\{|\[\s*([{\[]|\]\s*$))")
+_OPENING = re.compile(r"\s*(?://[^\n]*\n\s*)*(\{|\[\s*([{\[]|\]\s*$))")
 # Keys that only hold a record's values, and add nothing to their names.
 _WRAPPERS = ("attributes", "properties", "fields", "record")
 _POSITION = re.compile(r"\b(lat\w*|coord\w*|position|geometry|north\w*|y)\b")

@@ -68,7 +68,9 @@ def unit_named(text: str, kept_as: str) -> str | None:
 
 def unit_in_header(header: str, kept_as: str) -> str | None:
     """The last unit in a header such as `ERP (dBW)`, `erp_kw` or `ErpKW`."""
-    joined = re.sub(r"(?i)db[\s_(]+(?=(k?w|m)\b)", "dB", header)
+    # A program that splits names into words makes `k W` of kW, and `d BW` of dBW.
+    joined = re.sub(r"(?i)(?<![a-z])(k|d)[\s_](?=(w|b[\s_]?(k?w|m)?)(?![a-z]))", r"\1", header)
+    joined = re.sub(r"(?i)db[\s_(]+(?=(k?w|m)\b)", "dB", joined)
     parts = re.findall(r"[^\W_]+", re.sub(r"(?i)(erp|power|height|delay)", r"\1 ", joined))
     return next((unit for part in reversed(parts) if (unit := unit_named(part, kept_as))), None)
 

@@ -228,7 +228,9 @@ def test_channels_stand_unless_the_user_chooses(build):
     )
     stations = build(flags, s=listed)[0].stations
     assert (stations["channel"].tolist(), "sfn" in stations) == (["21", "50"], False)
-    assert build(f"{flags} --sfn separate", s=listed)[0].stations["sfn"].is_unique
+    more = listed + "45.4,9.1,2,21\n45.6,9.4,1,21\n"
+    separate = build(f"{flags} --sfn separate", s=more)[0].stations["sfn"]
+    assert separate.tolist() == ["S001", "S002", "S001", "S004"]
     assert "channel" not in build(f"{flags} --one-frequency", s=listed)[0].stations
 
 
@@ -268,3 +270,19 @@ def test_a_site_in_the_sea_and_an_unused_antenna_are_named(build, tmp_path):
     _, notes = build(flags, s=STATIONS + "C,Wet,43.6,8.9,1\n")
     assert "from land: C Wet" in notes
     assert "not used: spare.msi" in notes
+
+
+def test_a_job_with_the_first_releases_parameters_still_runs(tmp_path, monkeypatch):
+    monkeypatch.setattr("dvbcore.jobs.queue.launch", lambda *_: None)
+    params = json.loads((CASES / "first-release-recipe.json").read_text())
+    listed = b"lat,lon,ERP,MHz\n45.46,9.19,40,474\n"
+    files = {"stations-s.csv": listed, "population-p.csv": PLACES.encode()}
+    workspace = Workspace(tmp_path, ServerConfig(tmp_path))
+    job.build(JobContext(run := start_run(workspace, "build", "Mine", params, files=files)))
+    instance = job.outcome(run).network.instance()
+    assert (instance.max_erp_kw.tolist(), instance.scenario.system.frequency_mhz) == ([10], 650)
+
+
+def test_a_bare_total_yields_to_the_people(build):
+    places = "lat,lon,Total,Inhabitants\n45.5,9.2,12,80\n"
+    assert build("--stations s.csv --population p.csv", p=places)[0].population.tolist() == [80]

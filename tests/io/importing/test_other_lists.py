@@ -9,7 +9,7 @@ from dvbcore.errors import InputError
 from dvbcore.io.importing.antenna_files import read_antennas
 from dvbcore.io.importing.channels import listed_frequency
 from dvbcore.io.importing.recipe import Reading
-from dvbcore.io.importing.stations import read_stations
+from dvbcore.io.importing.stations import joined_stations, read_stations
 from dvbcore.io.importing.table_import import Source, open_table
 from tests.io.importing.test_stations import asked, patterns, places, read
 from tests.io.test_instances import zipped
@@ -89,6 +89,7 @@ def test_a_list_in_the_north_east_is_believed(place):
         "Sites in May\n\nAlder\t13.31\t52.51\t40 dBW\nBirch\t13.62\t52.41\t37 dBW\n",
         "|Alder |TX |10. kW |N |52 |30 |36.0 |E |13 |18 |36.0 |\n"
         "|Birch |TX |5. kW |N |52 |24 |36.0 |E |13 |37 |12.0 |\n",
+        "Alder,5.251E+01,1.331E+01,10 kW\nBirch,5.241E+01,1.362E+01,5 kW\n",
         '[["Alder", 52.51, 13.31, "10 kW"], ["Birch", 52.41, 13.62, "5 kW"]]',
     ],
 )
@@ -117,6 +118,8 @@ def test_a_bare_power_with_no_header_is_asked_about():
         ("HAAT;RCAMSL (ft);RCAGL (ft)", "300;1837.27;196.85"),
         ("Tower height;Antenna height AGL;Tower base elevation", "90;60;500"),
         ("Höhe;Antenne", "500;60"),
+        ("Height (m AMSL);Elevation", "560;500"),
+        ("Mast height;N (m);Altitude;Antenna elevation", "60;5818000;500;down 1"),
     ],
 )
 def test_heights_above_sea_and_ground(header, cells):
@@ -169,6 +172,7 @@ def test_channels_networks_and_planes():
     assert listed.stations["sfn"].tolist() == ["Nord", "foreign", "list.csv, row 4"]
     assert listed.stations["polarisation"].tolist() == ["H", "V", ""]
     assert "not used: 'Virtual channel'" in listed.notes[-1]
+    assert read(with_columns("SFN", "Nord", "NORD.")).stations["sfn"].tolist() == ["Nord", "Nord"]
     sfn = read(with_columns("SFN", "yes", "no", "yes")).stations["sfn"]
     assert sfn[0] == sfn[2] != sfn[1]
 
@@ -260,3 +264,13 @@ def test_json_records_however_nested(document):
 def test_a_pattern_of_json_points_is_one_station():
     points = [{"azimuth": 90 * at, "loss": loss} for at, loss in enumerate([0, 6, 20, 6])]
     assert patterns(read(json.dumps([ALDER | {"pattern": points}]))) == [[0, 6, 20, 6]]
+
+
+def test_lists_on_different_frequencies_stay_apart():
+    texts = (
+        with_columns("MHz", "474"),
+        with_columns("MHz;Ch", "482;22"),
+        with_columns("MHz", "482.166"),
+    )
+    channels = joined_stations([read(text) for text in texts]).stations["channel"]
+    assert channels.tolist() == ["474 MHz", "22", "22"]

@@ -137,6 +137,8 @@ def test_a_remote_network_is_believed_when_the_user_says_so():
     [
         ("ERP (dBW)", "40"),
         ("erp_dBm", "70"),
+        ("ERP (k W)", "10"),
+        ("erp_d_bw", "40"),
         ("ERP dB(kW)", "10"),
         ("ERP (kW)", "10000 W"),
         ("ERP", "40 dBW"),
