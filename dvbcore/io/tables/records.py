@@ -92,7 +92,7 @@ def _crs(document: Any) -> str:
 
 
 def _chains(
-    name: str, value: Any, recognise: Recogniser, depth: int
+    name: str, value: Any, recognise: Recogniser, depth: int, in_a_site: bool = False
 ) -> Iterator[list[tuple[str, Record]]]:
     """Each innermost record, after those that hold it, each with the name of its list."""
     for record in _as_records(value) or ([value] if isinstance(value, dict) else []):
@@ -102,14 +102,14 @@ def _chains(
         known = {key: _known_figures(inner[:20], recognise, depth) for key, inner in lists.items()}
         best = max(lists, key=lambda key: (known[key], len(lists[key])), default=None)
         # A list with no known figure, such as a site's programmes, would only repeat the site.
-        is_site = any(_POSITION.search(words(key)) for key in plain)
+        is_site = in_a_site or any(_POSITION.search(words(key)) for key in plain)
         if best is not None and not known[best] and is_site:
             best = None
         plain |= {key: f"{len(inner)} items" for key, inner in lists.items() if key != best}
         if best is None:
             yield [(name, plain)]
         else:
-            for chain in _chains(best, lists[best], recognise, depth + 1):
+            for chain in _chains(best, lists[best], recognise, depth + 1, is_site):
                 yield [(name, plain), *chain]
 
 

@@ -246,7 +246,11 @@ def each(form):
         ),
         each(lambda lat, lon, **rest: rest | {"coordinates": [lat, lon]}),
         each(lambda **site: site | {"programmes": [{"name": "One"}, {"name": "Two"}]}),
-        each(lambda erp_kw, **site: site | {"muxes": [{"name": "M1", "erp_kw": erp_kw}]}),
+        each(
+            lambda erp_kw, **site: (
+                site | {"muxes": [{"name": "M1", "erp_kw": erp_kw, "services": [{}, {}]}]}
+            )
+        ),
         {
             "features": each(
                 lambda lat, lon, **rest: {"attributes": rest, "geometry": {"x": lon, "y": lat}}
