@@ -27,6 +27,7 @@ _HOMES = {
     "coverage": ["Coverage", "evaluate"],
     "optimise.big_m.export": ["model_file"],
     "optimise.solve": ["solve"],
+    "studies.sites": ["NewSites", "SiteOptions", "add_site", "suggest_sites"],
 }
 _HOME_OF = {name: module for module, names in _HOMES.items() for name in names}
 __all__ = [*_HOME_OF]

@@ -17,6 +17,7 @@ COMMANDS = (
     "reception",
     "export",
     "energy",
+    "sites",
     "sweep",
     "stress",
     "report",

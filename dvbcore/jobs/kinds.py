@@ -29,4 +29,8 @@ def job_for(kind: str) -> Callable[[JobContext], None]:
             from dvbcore.jobs.build import build
 
             return build
+        case "sites":
+            from dvbcore.jobs.sites import suggest
+
+            return suggest
     raise InputError(f"There is no kind of run called {kind!r}. Update dvbplan.")

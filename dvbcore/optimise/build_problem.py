@@ -35,7 +35,7 @@ def build_problem(instance: Instance, options: SolveOptions, start: Plan | None 
         *_levels(rule, options, start),
         cap_kw=np.inf if limits.max_total_erp_kw is None else limits.max_total_erp_kw,
         must_cover=named | (served & limits.keep_served),
-        delay_choices=None if free_delays is None else _delay_choices(instance, free_delays),
+        delay_choices=None if free_delays is None else delay_choices(instance, free_delays),
         continuous=options.method == "exact" and options.exact.power == "continuous",
         most_patterns=options.patterns,
         most_changes=limits.most_changes,
@@ -115,7 +115,7 @@ def _check_counts(problem: Problem) -> None:
         )
 
 
-def _delay_choices(instance: Instance, delays: DelayRange) -> Floats:
+def delay_choices(instance: Instance, delays: DelayRange) -> Floats:
     most_us = 2 * instance.scenario.system.guard_us if delays.most_us is None else delays.most_us
     if most_us < delays.least_us:
         raise InputError(

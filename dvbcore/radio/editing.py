@@ -1,5 +1,7 @@
 """Change a network's stations or scenario, and keep its field strengths true."""
 
+from collections.abc import Callable
+
 import numpy as np
 import pandas as pd
 
@@ -33,7 +35,15 @@ def why_fields_are_fixed(instance: Instance) -> str | None:
     return None
 
 
-def predict_sites(instance: Instance, sites: pd.DataFrame) -> Fields:
+def check_extendable(instance: Instance, edit: str) -> None:
+    """Refuse an edit that needs new fields, where there is no way to predict them."""
+    if reason := why_fields_are_fixed(instance):
+        raise _not_extendable(edit, reason)
+
+
+def predict_sites(
+    instance: Instance, sites: pd.DataFrame, on_progress: Callable[[float], None] | None = None
+) -> Fields:
     """Both fields of stations that might be added, each with its `pattern_db` applied.
 
     `sites` needs only `lat` and `lon`. Without `max_erp_kw`, weak signals are kept as for the
@@ -45,7 +55,25 @@ def predict_sites(instance: Instance, sites: pd.DataFrame) -> Fields:
     }
     sites = sites.assign(**{name: values for name, values in usual.items() if name not in sites})
     _check_model(instance, np.array([0]), "new sites")
-    return _predicted_like(instance, checked_table(sites, STATION_COLUMNS, "sites"))
+    return _predicted_like(instance, checked_table(sites, STATION_COLUMNS, "sites"), on_progress)
+
+
+def with_predicted(
+    instance: Instance, sites: pd.DataFrame, fields: Fields, testpoints: pd.DataFrame
+) -> Instance:
+    """The network with more stations, last, whose fields came from `predict_sites`."""
+    unused = [name for name in sites if name not in instance.stations and (sites[name] == "").all()]
+    stations = pd.concat([instance.stations, sites.drop(columns=unused)], ignore_index=True)
+    texts = instance.stations.select_dtypes(exclude="number")
+    interfering = instance.interfering_dbuvm
+    if interfering is not None and fields.interfering_dbuvm is not None:
+        interfering = np.hstack([interfering, fields.interfering_dbuvm])
+    return instance.replace(
+        stations=stations.fillna(dict.fromkeys(texts, "")),
+        testpoints=testpoints,
+        field_dbuvm=np.hstack([instance.field_dbuvm, fields.field_dbuvm]),
+        interfering_dbuvm=interfering,
+    )
 
 
 def with_stations(instance: Instance, table: pd.DataFrame) -> tuple[Instance, tuple[str, ...]]:
@@ -106,26 +134,40 @@ def with_scenario(instance: Instance, scenario: Scenario) -> tuple[Instance, tup
 
 def _check_model(instance: Instance, stations: Ints, edit: str) -> None:
     """Refuse unless the scenario's model gives the fields that these stations have now."""
-    reason = why_fields_are_fixed(instance)
-    if reason is None:
-        again = _predicted(instance, instance.stations.iloc[stations], instance.scenario)
-        if (np.abs(again.field_dbuvm - instance.field_dbuvm[:, stations]) > _SAME_FIELD_DB).any():
-            reason = "the field strengths are not the model's alone (antenna patterns, perhaps)"
-    if reason is not None:
-        raise InputError(f"This network's fields cannot be extended to {edit}: {reason}. {_MEND}")
+    check_extendable(instance, edit)
+    again = _predicted(instance, instance.stations.iloc[stations], instance.scenario)
+    if (np.abs(again.field_dbuvm - instance.field_dbuvm[:, stations]) > _SAME_FIELD_DB).any():
+        reason = "the field strengths are not the model's alone (antenna patterns, perhaps)"
+        raise _not_extendable(edit, reason)
 
 
-def _predicted(instance: Instance, stations: pd.DataFrame, scenario: Scenario) -> Fields:
+def _not_extendable(edit: str, reason: str) -> InputError:
+    return InputError(f"This network's fields cannot be extended to {edit}: {reason}. {_MEND}")
+
+
+def _predicted(
+    instance: Instance,
+    stations: pd.DataFrame,
+    scenario: Scenario,
+    on_progress: Callable[[float], None] | None = None,
+) -> Fields:
     assert scenario.propagation is not None
     testpoints, terrain = instance.testpoints, instance.terrain
     fields = compute_fields(
-        stations, testpoints, scenario.system, scenario.propagation, terrain=terrain
+        stations,
+        testpoints,
+        scenario.system,
+        scenario.propagation,
+        terrain=terrain,
+        on_progress=on_progress,
     )
     apply_patterns(fields, stations, testpoints)
     return fields
 
 
-def _predicted_like(instance: Instance, stations: pd.DataFrame) -> Fields:
+def _predicted_like(
+    instance: Instance, stations: pd.DataFrame, on_progress: Callable[[float], None] | None = None
+) -> Fields:
     """Columns that can stand beside the network's own."""
     if instance.terrain is not None:
         outside = ~instance.terrain.covers(stations["lat"].to_numpy(), stations["lon"].to_numpy())
@@ -134,7 +176,7 @@ def _predicted_like(instance: Instance, stations: pd.DataFrame) -> Fields:
                 f"Station {some_of(list(stations['id'][outside]))} lies outside the terrain that "
                 "is kept with this network. Check the position, or build again with the station."
             )
-    field, warnings, interfering = _predicted(instance, stations, instance.scenario)
+    field, warnings, interfering = _predicted(instance, stations, instance.scenario, on_progress)
     if instance.interfering_dbuvm is None:
         return Fields(field, warnings)
     if interfering is None:

@@ -5,8 +5,8 @@ import pandas as pd
 
 from dvbcore.arrays import Floats
 from dvbcore.errors import InputError
-from dvbcore.geography.sphere import east_and_north, unit_vectors
 from dvbcore.model.columns import text_column
+from dvbcore.model.geometry import attenuation_towards, bearing_deg
 from dvbcore.radio.fields import Fields
 
 _DEEPEST_DB = 200
@@ -28,8 +28,8 @@ def pattern_values(cell: str) -> Floats:
 
 def apply_patterns(fields: Fields, stations: pd.DataFrame, testpoints: pd.DataFrame) -> None:
     """Lower both fields, in place, by each station's `pattern_db` towards each testpoint."""
-    places = unit_vectors(testpoints["lat"], testpoints["lon"])
-    east, north = east_and_north(stations["lat"].to_numpy(), stations["lon"].to_numpy())
+    there = [testpoints[name].to_numpy() for name in ("lat", "lon")]
+    lat, lon = (stations[name].to_numpy() for name in ("lat", "lon"))
     for station, cell in enumerate(text_column(stations, "pattern_db").fillna("")):
         try:
             pattern_db = pattern_values(cell)
@@ -37,9 +37,7 @@ def apply_patterns(fields: Fields, stations: pd.DataFrame, testpoints: pd.DataFr
             raise error.within(f"station {stations['id'].iloc[station]}") from None
         if not pattern_db.size:
             continue
-        bearing = np.degrees(np.arctan2(places @ east[station], places @ north[station]))
-        azimuths = np.linspace(0, 360, len(pattern_db), endpoint=False)
-        loss_db = np.interp(bearing, azimuths, pattern_db, period=360)
+        loss_db = attenuation_towards(pattern_db, bearing_deg(lat[station], lon[station], *there))
         for field in (fields.field_dbuvm, fields.interfering_dbuvm):
             if field is not None:
                 field[:, station] = (field[:, station] - loss_db).round(2)

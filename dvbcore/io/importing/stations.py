@@ -45,8 +45,13 @@ class StationList:
     notes: tuple[str, ...]
 
 
-def read_stations(table: Table, reading: Reading, antennas: Sequence[Antenna] = ()) -> StationList:
-    """Raises `Question` wherever the table is unclear and `reading` does not settle it."""
+def read_stations(
+    table: Table, reading: Reading, antennas: Sequence[Antenna] = (), usual_kw: float | None = None
+) -> StationList:
+    """Raises `Question` wherever the table is unclear and `reading` does not settle it.
+
+    With `usual_kw`, a row needs no ERP, nor the table a column for it.
+    """
     imported = TableImport(table, "stations", reading)
     try:
         capacity.STATIONS.check(len(imported.kept))
@@ -54,7 +59,9 @@ def read_stations(table: Table, reading: Reading, antennas: Sequence[Antenna] = 
         raise error.within(table.name) from None
     lat, lon = read_positions(imported)
     patterns, antenna_files = read_patterns(imported, antennas)
-    max_erp_kw, planes = _greatest_erp(imported, patterns)
+    max_erp_kw, planes = _greatest_erp(imported, patterns, is_optional=usual_kw is not None)
+    if usual_kw is not None:
+        max_erp_kw = np.where(np.isnan(max_erp_kw), usual_kw, max_erp_kw)
     imported.skip(np.isnan(max_erp_kw), "no ERP")
     heights = read_heights(imported)
     values = {"lat": lat, "lon": lon, "max_erp_kw": max_erp_kw}
@@ -127,12 +134,16 @@ def sites_so_far(table: Table, reading: Reading) -> pd.DataFrame:
 
 
 def _greatest_erp(
-    imported: TableImport, patterns: Patterns | None
+    imported: TableImport, patterns: Patterns | None, *, is_optional: bool
 ) -> tuple[Floats, dict[str, np.ndarray]]:
     """With the `polarisation` that follows where the list gives an ERP for each plane."""
     peak_kw = patterns.peak_kw if patterns else None
     if peak_kw is not None and "max_erp_kw" not in imported.columns:
         return peak_kw, {}
+    if is_optional and not (
+        "max_erp_kw" in imported.columns or imported.is_ambiguous("max_erp_kw")
+    ):
+        return np.full(len(imported.kept), np.nan), {}
     ask_unit_of_rivals(imported)
     header = imported.header("max_erp_kw")
     in_pattern = any(header in family for family in azimuth_columns(imported.table.headers))
