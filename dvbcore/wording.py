@@ -10,6 +10,16 @@ _BEFORE_UNIT = re.compile(r"(?<=\d) (?=%|(?:k?W|dB|dBµV|µs|s|MHz|km|m|million|
 FULL_POWER = "Every station at full power"
 
 
+def covered_axis(rule: str) -> str:
+    """The title of a chart's axis of coverage."""
+    return f"People covered (%), {rule_label(rule)}"
+
+
+def rule_label(rule: str) -> str:
+    """A rule's name as a heading or a legend has it, with no article."""
+    return "paper's rule" if rule == "paper" else f"{rule} rule"
+
+
 def unbroken(text: str) -> str:
     """Keep each number on one line with its unit, and Γ with its value."""
     return _BEFORE_UNIT.sub("\u00a0", text).replace("Γ = ", "Γ\u00a0=\u00a0")

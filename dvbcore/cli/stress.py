@@ -44,7 +44,7 @@ def command(
     from dvbcore.studies.findings import stress_finding, stress_verdict
     from dvbcore.studies.measurements.drive_test import load_drive_test
     from dvbcore.studies.stress.fading import PLANNING_SIGMA_DB, Fading
-    from dvbcore.studies.stress.result import Stress, StressRequest, entrants
+    from dvbcore.studies.stress.result import Stress, StressRequest, plans_to_test
     from dvbcore.studies.stress.run import run_stress
     from dvbcore.studies.tables import stress_rows
 
@@ -61,8 +61,8 @@ def command(
         fading = Fading.within(instance.uncertainty)
     else:
         fading = Fading.log_normal(PLANNING_SIGMA_DB if sigma_db is None else sigma_db)
-    tested = entrants(instance, *inputs.named_plans(instance, plan_paths))
-    request = StressRequest(entrants=tested, fading=fading, draws=draws, seed=seed)
+    tested = plans_to_test(instance, *inputs.named_plans(instance, plan_paths))
+    request = StressRequest(plans=tested, fading=fading, draws=draws, seed=seed)
 
     def report(so_far: Stress) -> None:
         say(f"{so_far.draws:,} of {draws:,} draws done")
@@ -74,10 +74,10 @@ def command(
         say(f"Stopped. {hint}")
         sys.exit(INTERRUPTED)
     if as_json:
-        summaries = [outcome.summary() for outcome in stress.outcomes]
+        summaries = [stressed.summary() for stressed in stress.plans]
         print(json.dumps({**summaries[0], "draws": draws, "seed": seed, "plans": summaries}))
         return
     print(stress_rows(stress).to_string(), "Brackets hold 95 % confidence intervals.\n", sep="\n")
-    print(stress_finding(stress, stress.outcomes[0]))
+    print(stress_finding(stress, stress.plans[0]))
     if verdict := stress_verdict(stress):
         print(verdict.words)

@@ -6,6 +6,7 @@ from typing import Any
 
 from dvbcore.io.formats.plans import plan_document, result_from_document
 from dvbcore.jobs.context import JobContext
+from dvbcore.jobs.curves import CurveWriter, saved_curve
 from dvbcore.model.options import SolveOptions
 from dvbcore.model.result import Progress, Result
 from dvbcore.model.settings import Settings
@@ -34,10 +35,6 @@ class _SavedAnswer(Record):
     plan: dict[str, Any]
 
 
-class _SavedCurve(Record):
-    plans: list[dict[str, Any]]
-
-
 def answer_of(run: Run) -> LeastPower | None:
     """The best answer that a `least_power` run has so far."""
     return read_as(_answer, run.folder / _ANSWER) if (run.folder / _ANSWER).exists() else None
@@ -45,11 +42,7 @@ def answer_of(run: Run) -> LeastPower | None:
 
 def curve_of(run: Run) -> list[Result]:
     """The points that an `energy_curve` run has so far, by rising total ERP."""
-    return energy.efficient(_solved_points(run))
-
-
-def _solved_points(run: Run) -> list[Result]:
-    return read_as(_curve, run.folder / _CURVE) if (run.folder / _CURVE).exists() else []
+    return energy.efficient(saved_curve(run, _CURVE))
 
 
 def least_power(context: JobContext) -> None:
@@ -77,14 +70,14 @@ def least_power(context: JobContext) -> None:
         with contextlib.suppress(StorageError):
             keep(LeastPower(target, result, reached, proved=False))
 
-    # Limits on changes and losses count from the start, so that must stay the same plan.
-    start = best.result if best and not options.limits.count_from_a_plan else request.start
+    start = best.result if best else request.start
     keep(
         energy.least_power(
             context.instance,
             target,
             options,
             start=start.plan,
+            baseline=request.start.plan,
             on_progress=on_progress,
             cancelled=context.cancelled,
         )
@@ -93,29 +86,16 @@ def least_power(context: JobContext) -> None:
 
 def energy_curve(context: JobContext) -> None:
     """Saves each point as it is solved. A resumed run solves only the rest."""
-    request, earlier = EnergyRequest(**context.params), _solved_points(context.run)
-    done = sum(result.status != "cancelled" for result in earlier)
-
-    def on_solved(results: list[Result]) -> None:
-        nonlocal done
-        done = len(results)
-        _SavedCurve(plans=[*map(plan_document, results)]).write(context.folder / _CURVE)
-
-    def on_progress(progress: Progress) -> None:
-        point = f"Point {done + 1} of {request.points}"
-        share = min(1, progress.best.seconds / request.options.seconds) if progress.best else 0
-        context.report(
-            point if progress.best else progress.message, (done + share) / request.points
-        )
-
+    request = EnergyRequest(**context.params)
+    writer = CurveWriter(context, _CURVE, request.points, request.options.seconds)
     energy.energy_curve(
         context.instance,
         request.options.replace(threads=context.threads),
         points=request.points,
         start=request.start.plan,
-        solved=earlier,
-        on_solved=on_solved,
-        on_progress=on_progress,
+        solved=writer.earlier,
+        on_solved=writer.on_solved,
+        on_progress=writer.on_progress,
         cancelled=context.cancelled,
     )
 
@@ -130,7 +110,3 @@ def _answer(document: Any) -> LeastPower:
     saved = _SavedAnswer.from_document(document)
     result = result_from_document(saved.plan)
     return LeastPower(saved.target_percent, result, saved.reached, saved.proved)
-
-
-def _curve(document: Any) -> list[Result]:
-    return [result_from_document(plan) for plan in _SavedCurve.from_document(document).plans]

@@ -25,6 +25,10 @@ def job_for(kind: str) -> Callable[[JobContext], None]:
             from dvbcore.jobs.energy import energy_curve, least_power
 
             return least_power if kind == "least_power" else energy_curve
+        case "changes_curve" | "work_order":
+            from dvbcore.jobs.changes import changes_curve, work_order
+
+            return changes_curve if kind == "changes_curve" else work_order
         case "build":
             from dvbcore.jobs.build import build
 

@@ -20,13 +20,11 @@ _TICK_SECONDS = 0.7
 def compare(context: JobContext) -> None:
     """Solve each entry that has not ended. One that was cut short goes on from its best plan."""
     comparison, refusals = Comparison(**context.params), []
-    for number, outcome in enumerate(entry_results(context.run), 1):
-        earlier = outcome.result
+    for number, found in enumerate(entry_results(context.run), 1):
+        earlier = found.result
         if context.cancelled() or (earlier and earlier.status not in ("running", "cancelled")):
             continue
-        # Limits on changes and losses count from the start, so that must stay the same plan.
-        counts_from_start = outcome.entry.options.limits.count_from_a_plan
-        given = comparison.start if counts_from_start else earlier or comparison.start
+        given = earlier or comparison.start
         try:
             _solve_entry(context, comparison, number, given.plan if given else None)
         except StorageError:
@@ -47,6 +45,7 @@ def _solve_entry(
         context.instance,
         options,
         start=start,
+        baseline=comparison.start.plan if comparison.start else Plan.full_power(context.instance),
         on_progress=writer.on_progress,
         cancelled=writer.cancelled,
     )

@@ -89,7 +89,7 @@ class Contents:
         for stress in self.shown_stresses:
             verdict = stress_verdict(stress)
             paragraphs.append(
-                f"{stress_finding(stress, stress.outcomes[0])} "
+                f"{stress_finding(stress, stress.plans[0])} "
                 f"{verdict.words if verdict else ''}".strip()
             )
         return paragraphs

@@ -80,13 +80,13 @@ def _grid(sweep: Sweep) -> pd.DataFrame | None:
 
 
 def _stress_section(contents: Contents, stress: Stress) -> dict[str, Any]:
-    size = _WIDE if len(stress.outcomes) == 1 else _HALF
+    size = _WIDE if len(stress.plans) == 1 else _HALF
     return {
         "stress": stress,
         "verdict": stress_verdict(stress),
         "chart": Markup(static_chart(distribution_chart(stress))),
         "rows": stress_rows(stress),
         "maps": {
-            x.name: _map(contents, probability_shading(x), x.plan, size) for x in stress.outcomes
+            x.name: _map(contents, probability_shading(x), x.plan, size) for x in stress.plans
         },
     }

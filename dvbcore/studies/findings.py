@@ -2,13 +2,37 @@
 
 from typing import NamedTuple
 
+from dvbcore.coverage import RULES
+from dvbcore.errors import some_of
 from dvbcore.studies.stress.result import PlanUnderStress, Stress
 from dvbcore.studies.sweep.result import Sweep
+
+# With fewer, many places fall on the wrong side of the location probability by chance.
+_ENOUGH_DRAWS = 1_000
 
 
 def sweep_finding(sweep: Sweep) -> str:
     if not sweep.results:
         return "No level has a plan yet."
+    return f"{_price(sweep)} These figures are under {RULES[sweep.request.rule].title}."
+
+
+def sweep_warning(sweep: Sweep) -> str | None:
+    """Names the levels whose plans serve fewer people under the broadcast rule than the start."""
+    if not (sweep.results and sweep.checks_broadcast):
+        return None
+    before = sweep.broadcast_percent(sweep.request.baseline(sweep.instance))
+    worse = sweep.table["level"][sweep.table["broadcast_percent"] < before].tolist()
+    if not worse:
+        return None
+    plans = "plans for {} serve" if len(worse) > 1 else "plan for {} serves"
+    return (
+        f"Under the broadcast rule, the {plans.format(some_of(worse))} fewer people than the plan "
+        f"that the sweep started from, which serves {before:.2f} %."
+    )
+
+
+def _price(sweep: Sweep) -> str:
     easiest, hardest = extremes(sweep)
     easy, hard = sweep.levels[easiest], sweep.levels[hardest]
     most, least = (sweep.score(k, k).percent for k in (easiest, hardest))
@@ -31,6 +55,11 @@ def sweep_finding(sweep: Sweep) -> str:
             f"{price} The plan made for {easy.label} does as well there as any that was found, "
             "so planning for more protection buys nothing."
         )
+    if sweep.request.rule == "broadcast":
+        return (
+            f"{price} At {hard.label}, the plan made for it covers {gain:,.0f} more people than "
+            f"the one made for {easy.label}. At {easy.label}, it covers {cost:,.0f} fewer."
+        )
     return (
         f"{price} If that fading comes, the protected plan keeps {gain:,.0f} more people covered "
         f"than the one made for {easy.label}. If not, it covers {cost:,.0f} fewer."
@@ -50,30 +79,63 @@ class Verdict(NamedTuple):
     better: bool | None
 
 
-def stress_finding(stress: Stress, outcome: PlanUnderStress) -> str:
-    scale = outcome.percent_per_person
+def stress_finding(stress: Stress, stressed: PlanUnderStress) -> str:
+    if check := stressed.check:
+        words = (
+            f"Under the broadcast rule, {stressed.draws:,} draws of "
+            f"{stress.request.fading.describe()} give “{stressed.name}” a coverage of "
+            f"{check.simulated_coverage_percent:.1f} % at {check.location_percent:g} % of "
+            f"locations, and an expected coverage of {check.simulated_expected_percent:.1f} %. The "
+            f"rule's sums, with a spread of {check.sums_spread_db:g} dB, give "
+            f"{check.coverage_percent:.1f} % and {check.expected_percent:.1f} %."
+        )
+        if stressed.draws < _ENOUGH_DRAWS:
+            words += f" The simulated coverage is rough with under {_ENOUGH_DRAWS:,} draws."
+        return words
+    scale = stressed.percent_per_person
     kept = (
-        f"Of the {outcome.promised_people:,.0f} people promised coverage, "
-        f"{outcome.lost.value:,.0f} lose it in the average draw."
-        if outcome.lost.value
+        f"Of the {stressed.promised_people:,.0f} people promised coverage, "
+        f"{stressed.lost.value:,.0f} lose it in the average draw."
+        if stressed.lost.value
         else "Nobody who was promised coverage lost it in any draw."
     )
     return (
-        f"Under {stress.request.fading.describe()}, “{outcome.name}” covers "
-        f"{outcome.mean.value * scale:.1f} % of the people on average, and at least "
-        f"{outcome.fifth_percentile.value * scale:.1f} % in 19 draws out of 20. {kept}"
+        f"Under {stress.request.fading.describe()}, “{stressed.name}” covers "
+        f"{stressed.mean.value * scale:.1f} % of the people on average, and at least "
+        f"{stressed.fifth_percentile.value * scale:.1f} % in 19 draws out of 20. {kept} "
+        "These figures are under the paper's rule."
+    )
+
+
+def why_figures_differ(stress: Stress) -> str:
+    """Why a plan's mean coverage over the draws is not the coverage that it promises."""
+    if stress.request.rule == "broadcast":
+        return (
+            "Coverage counts a place in full if enough of its locations are served, and otherwise "
+            "not at all. Expected coverage, the average over the draws, counts each place by the "
+            "share that is served."
+        )
+    if stress.request.fading.kind == "bands":
+        return (
+            "The worst case counts a place only if no fading inside the uncertainty bands can "
+            "take its service. The average counts it in each draw that it survives."
+        )
+    return (
+        "The worst case allows only for the fading inside the uncertainty bands, if there are "
+        "any. The draws fade every signal at once, up or down and with no such limit, so their "
+        "average can lie below the worst case."
     )
 
 
 def stress_verdict(stress: Stress) -> Verdict | None:
     """The best robust plan against the best nominal one; without such a pair, the best two."""
-    ranked = sorted(stress.outcomes, key=lambda outcome: -outcome.mean.value)
+    ranked = sorted(stress.plans, key=lambda stressed: -stressed.mean.value)
     if len(ranked) < 2:
         return None
-    optimised = [outcome for outcome in ranked if outcome.entrant.optimised]
-    robust = [outcome for outcome in optimised if not outcome.entrant.promise.is_nominal]
-    nominal = [outcome for outcome in optimised if outcome.entrant.promise.is_nominal]
-    if not (robust and nominal):
+    optimised = [stressed for stressed in ranked if stressed.tested.optimised]
+    robust = [stressed for stressed in optimised if not stressed.tested.promise.is_nominal]
+    nominal = [stressed for stressed in optimised if stressed.tested.promise.is_nominal]
+    if stress.request.rule != "paper" or not (robust and nominal):
         return Verdict(_difference(ranked[0], ranked[1]), None)
     return _robust_against_nominal(robust[0], nominal[0])
 
@@ -87,7 +149,7 @@ def _robust_against_nominal(robust: PlanUnderStress, nominal: PlanUnderStress) -
         else "The robust plan does no better than the nominal one on average.",
         _difference(robust, nominal),
     ]
-    ours, theirs = (outcome.fifth_percentile.scaled(scale) for outcome in (robust, nominal))
+    ours, theirs = (stressed.fifth_percentile.scaled(scale) for stressed in (robust, nominal))
     if ours.low > theirs.high or ours.high < theirs.low:
         sentences.append(
             f"Its bad draws are {'better' if ours.value > theirs.value else 'worse'}: the 5th "

@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+from abc import abstractmethod
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
@@ -9,34 +10,52 @@ from pathlib import Path
 from typing import Any, Self, TypeVar
 
 import numpy as np
+from pydantic import Field
 
 from dvbcore.errors import InputError
 from dvbcore.io.atomic import write_atomically
 from dvbcore.model.instance import Instance
 from dvbcore.model.plan import Plan
-from dvbcore.model.settings import Settings
+from dvbcore.model.settings import GrownSettings
 
 FORMAT = 1
 _STUDY_FILE = "study.json"
 _DAMAGE = (OSError, ValueError, KeyError, TypeError, AttributeError, RecursionError, InputError)
 
-Request = TypeVar("Request", bound=Settings)
+
+class StudyRequest(GrownSettings):
+    """What a study was asked. With the network's fingerprint, it identifies the study."""
+
+    @abstractmethod
+    def fingerprint(self, instance: Instance) -> str:
+        """Identifies all of the network that this study reads."""
+
+
+Request = TypeVar("Request", bound=StudyRequest)
 Run = TypeVar("Run")
 
 
-class StoredPlan(Settings):
+class StoredPlan(GrownSettings):
     """A plan inside a request, in the network's station order."""
+
+    later_keys = ("attenuation_db",)
 
     erp_kw: tuple[float, ...]
     delay_us: tuple[float, ...]
+    attenuation_db: dict[str, tuple[float, ...]] = Field(default_factory=dict)
 
     @classmethod
     def of(cls, instance: Instance, plan: Plan) -> Self:
         plan = plan.aligned(instance)
-        return cls(erp_kw=tuple(plan.erp_kw.tolist()), delay_us=tuple(plan.delay_us.tolist()))
+        return cls(
+            erp_kw=tuple(plan.erp_kw.tolist()),
+            delay_us=tuple(plan.delay_us.tolist()),
+            attenuation_db=dict(sorted(plan.attenuation_db.items())),
+        )
 
     def on(self, instance: Instance) -> Plan:
-        return Plan(instance.station_ids, np.array(self.erp_kw), np.array(self.delay_us))
+        erp_kw, delay_us = np.array(self.erp_kw), np.array(self.delay_us)
+        return Plan(instance.station_ids, erp_kw, delay_us, self.attenuation_db)
 
 
 @dataclass(frozen=True)
@@ -66,25 +85,27 @@ class StudyFolder:
         return found
 
 
-def token_of(instance: Instance, request: Settings) -> str:
-    asked = instance.fingerprint + request.model_dump_json()
+def token_of(instance: Instance, request: StudyRequest) -> str:
+    asked = request.fingerprint(instance) + request.model_dump_json()
     return hashlib.sha256(asked.encode()).hexdigest()[:16]
 
 
-def begin_study(path: Path | None, kind: str, instance: Instance, request: Settings) -> StudyFolder:
+def begin_study(
+    path: Path | None, kind: str, instance: Instance, request: StudyRequest
+) -> StudyFolder:
     """Start a study in a folder, or take up the same study where it stopped."""
     token = token_of(instance, request)
     if path is None:
         return StudyFolder(None, token)
     try:
         document = _read(path / _STUDY_FILE)
-        same = document["kind"] == kind and document["fingerprint"] == instance.fingerprint
+        same = document["kind"] == kind and document["fingerprint"] == request.fingerprint(instance)
         same = same and type(request)(**document["request"]) == request
         kept = StudyFolder(path, document["token"])
     except _NewerFormat:
         raise
     except _DAMAGE:
-        about = {"kind": kind, "fingerprint": instance.fingerprint, "token": token}
+        about = {"kind": kind, "fingerprint": request.fingerprint(instance), "token": token}
         _write(path / _STUDY_FILE, {**about, "request": request.model_dump(mode="json")})
         return StudyFolder(path, token)
     if not same:
@@ -109,7 +130,7 @@ def open_study(path: Path, instance: Instance, asked: type[Request]) -> tuple[Re
         document = _read(path / _STUDY_FILE)
         request, folder = asked(**document["request"]), StudyFolder(path, document["token"])
         fingerprint = document["fingerprint"]
-    if fingerprint != instance.fingerprint:
+    if fingerprint != request.fingerprint(instance):
         raise InputError(f"{path.name} is a study of another network. Run it again on this one.")
     return request, folder
 

@@ -103,7 +103,7 @@ def test_the_change_list_starts_from_today():
         (budget_levels([2], [0, 1, 3], "db"), "Size of a fade (dB)"),
         (budget_levels([2], [20], "percent"), "At Γ = 2"),
         (system_levels(network(), [8, 15], [28, 112], Mode()), "Bit rate (Mbit/s)"),
-        (system_levels(network(), [0, 15], [], Mode()), "Threshold (dB)"),
+        (system_levels(network(), [0, 15], [], Mode()), "Required C/N (dB)"),
     ],
 )
 def test_every_kind_of_sweep_is_drawn_even_when_unfinished(levels, words):

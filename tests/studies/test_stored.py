@@ -33,9 +33,9 @@ def test_a_stored_stress_test_opens_whole_and_its_seed_still_gives_the_same_draw
     instance, folder = stored
     stress = open_stress(instance, folder / "stress")
     assert (stress.draws, stress.complete) == (70, True)
-    assert stress.outcomes[0].mean.value == pytest.approx(2858.8857)
+    assert stress.plans[0].mean.value == pytest.approx(2858.8857)
     again = run_stress(instance, stress.request, Running(cores=1))
-    assert again.outcomes[0].summary() == stress.outcomes[0].summary()
+    assert again.plans[0].summary() == stress.plans[0].summary()
 
 
 @pytest.mark.parametrize("damage", ["", '{"format": 1, "token"', "[]", None])

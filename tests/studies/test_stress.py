@@ -18,7 +18,7 @@ from dvbcore.studies.estimates import mean_of, quantile_of, share_of
 from dvbcore.studies.executors.workers import Running
 from dvbcore.studies.findings import stress_verdict
 from dvbcore.studies.stress.fading import Fading
-from dvbcore.studies.stress.result import StressRequest, entrants
+from dvbcore.studies.stress.result import StressRequest, plans_to_test
 from dvbcore.studies.stress.run import open_stress, run_stress
 from tests.builders import random_instance, random_uncertainty
 from tests.studies.cases import StopAfter, network, stress_request
@@ -26,9 +26,9 @@ from tests.studies.cases import StopAfter, network, stress_request
 HERE = Running(cores=1)
 
 
-def outcome(instance, fading, plan=None, **settings):
+def stressed(instance, fading, plan=None, **settings):
     request = stress_request(instance, plan and {"plan": plan}, fading, **settings)
-    return run_stress(instance, request, HERE).outcomes[0]
+    return run_stress(instance, request, HERE).plans[0]
 
 
 def co_sited(field_dbuvm, delays_us=(0,)):
@@ -46,22 +46,22 @@ def co_sited(field_dbuvm, delays_us=(0,)):
 
 def test_one_station_matches_the_closed_form():
     margins_db = np.array([-9, -3, 0, 2.88, 6, 9.05, 13])
-    found = outcome(co_sited(10 + margins_db), Fading.log_normal(5.5), draws=20_000)
+    found = stressed(co_sited(10 + margins_db), Fading.log_normal(5.5), draws=20_000)
     exact = stats.norm.cdf(margins_db / 5.5)
     assert (np.abs(found.probability - exact) < 4 * np.sqrt(exact * (1 - exact) / 20_000)).all()
     assert found.mean.low < 100 * exact.sum() < found.mean.high
     # Places fade on their own, so their variances add up.
-    assert found.tally.people.var() == pytest.approx(1e4 * (exact * (1 - exact)).sum(), rel=0.05)
+    assert found.totals.people.var() == pytest.approx(1e4 * (exact * (1 - exact)).sum(), rel=0.05)
     assert found.lost.value == pytest.approx(100 * (1 - exact[found.promised]).sum(), rel=0.03)
 
 
 def test_the_receiver_picks_whichever_of_two_rivals_is_stronger_in_the_draw():
-    found = outcome(co_sited([100, 100], (0, 500)), Fading.log_normal(5.5), draws=20_000)
+    found = stressed(co_sited([100, 100], (0, 500)), Fading.log_normal(5.5), draws=20_000)
     assert found.probability[0] == pytest.approx(2 * stats.norm.sf(10 / (5.5 * 2**0.5)), abs=0.01)
 
 
 def test_measured_errors_are_drawn_as_they_were_measured():
-    found = outcome(co_sited([4, 8, 11, 14, 20]), Fading.measured([-6, -2, 0, 3]), draws=8_000)
+    found = stressed(co_sited([4, 8, 11, 14, 20]), Fading.measured([-6, -2, 0, 3]), draws=8_000)
     assert found.probability == pytest.approx([0, 0.25, 0.5, 0.75, 1], abs=0.02)
 
 
@@ -71,7 +71,7 @@ def test_draws_inside_the_bands_never_break_a_robustly_covered_testpoint(seed):
     rng = np.random.default_rng(seed)
     erp_kw = instance.max_erp_kw * rng.choice([0, 0.1, 1, 1], 7)
     plan = Plan(instance.station_ids, erp_kw, rng.uniform(0, 80, 7))
-    found = outcome(instance, Fading.within(instance.uncertainty), plan, draws=150)
+    found = stressed(instance, Fading.within(instance.uncertainty), plan, draws=150)
     assert found.promised.any()
     assert (found.probability[found.promised] == 1).all()
 
@@ -79,7 +79,7 @@ def test_draws_inside_the_bands_never_break_a_robustly_covered_testpoint(seed):
 @pytest.mark.parametrize("bands", [Uncertainty.gamma(2, 3, "db"), Uncertainty.paper()])
 def test_draws_inside_the_bands_do_break_what_is_covered_only_nominally(bands):
     instance = random_instance(2, 12, 1_500, uncertainty=bands)
-    found = outcome(instance, Fading.within(bands), draws=400)
+    found = stressed(instance, Fading.within(bands), draws=400)
     exposed = evaluate(instance, uncertainty=Uncertainty()).covered & ~found.promised
     assert exposed.sum() > 20
     assert (found.probability[exposed] < 1).mean() > 0.85
@@ -108,7 +108,7 @@ def test_with_no_spread_every_draw_is_the_nominal_coverage():
     instance = network()
     plan = Plan.full_power(instance).with_station("S2", erp_kw=0).with_station("S3", delay_us=40)
     nominal = evaluate(instance, plan, uncertainty=Uncertainty())
-    found = outcome(instance, Fading.log_normal(0), plan, draws=3)
+    found = stressed(instance, Fading.log_normal(0), plan, draws=3)
     assert found.probability.tolist() == nominal.covered.tolist()
 
 
@@ -118,15 +118,15 @@ def test_every_plan_meets_the_same_draws():
     faint = off.with_station("S1", erp_kw=1e-30)
     first, second = run_stress(
         instance, stress_request(instance, {"off": off, "faint": faint}), HERE
-    ).outcomes
-    assert first.tally.people.std() > 0
+    ).plans
+    assert first.totals.people.std() > 0
     assert first.lead_over(second) == (0, 0, 0)
 
 
 def test_draws_depend_on_the_seed_and_not_on_how_they_are_split():
     instance = network()
     few, many, other = (
-        outcome(instance, None, draws=draws, seed=seed).tally.people[:120]
+        stressed(instance, None, draws=draws, seed=seed).totals.people[:120]
         for draws, seed in ((120, 1), (3_000, 1), (120, 2))
     )
     assert few.tolist() == many.tolist() != other.tolist()
@@ -139,8 +139,8 @@ def test_a_cancelled_test_resumes_without_repeating_a_batch(tmp_path):
     assert run_stress(instance, request, running, stop.watch).draws == 100
     run_stress(instance, request, Running(tmp_path, cores=1), rest.watch)
     assert rest.seen == [2, 3, 4, 5]
-    resumed = open_stress(instance, tmp_path).outcomes[0]
-    assert resumed.summary() == run_stress(instance, request, HERE).outcomes[0].summary()
+    resumed = open_stress(instance, tmp_path).plans[0]
+    assert resumed.summary() == run_stress(instance, request, HERE).plans[0].summary()
 
 
 def test_the_verdict_says_when_the_robust_plan_does_no_better():
@@ -150,8 +150,8 @@ def test_the_verdict_says_when_the_robust_plan_does_no_better():
     results = {"robust": good, "nominal": dataclasses.replace(good, uncertainty=Uncertainty())}
 
     def verdict(robust, nominal):
-        tested = entrants(instance, {"nominal": nominal, "robust": robust}, results)
-        request = StressRequest(entrants=tested, fading=Fading.log_normal(2), draws=100)
+        tested = plans_to_test(instance, {"nominal": nominal, "robust": robust}, results)
+        request = StressRequest(plans=tested, fading=Fading.log_normal(2), draws=100)
         return stress_verdict(run_stress(instance, request, HERE))
 
     assert verdict(good.plan, poor).better is True

@@ -97,7 +97,7 @@ def test_a_cluster_finishes_a_study_though_a_worker_is_killed_in_a_run(cluster, 
     assert killed[0].wait() != 0
     assert len(times_sent) == 1
     alone = run_stress(instance, request, Running(cores=1))
-    assert found.outcomes[0].summary() == alone.outcomes[0].summary()
+    assert found.plans[0].summary() == alone.plans[0].summary()
 
     swept = run_sweep(instance, sweep_request(), Running(scheduler=address))
     assert swept.cross_table.equals(

@@ -8,6 +8,7 @@ from dvbcore.coverage import Coverage
 from dvbcore.figures import palette
 from dvbcore.model.result import Result
 from dvbcore.studies.energy.search import LeastPower
+from dvbcore.wording import covered_axis
 
 _HOVER = "%{y:.2f} % with %{x:,.4~r} kW"
 
@@ -49,7 +50,9 @@ def energy_chart(
         erp_kw = result.plan.total_erp_kw
         _point(figure, name, erp_kw, result.coverage_percent, palette.ORANGE, "star")
         figure.add_hline(answer.target_percent, line={"color": palette.ORANGE, "dash": "dot"})
-    palette.styled(figure, x="Total ERP (kW, log scale)", y="People covered (%)", height=height)
+    rules = [result.rule for result in curve] + [x.rule_name for x in landmarks.values()]
+    y = covered_axis(rules[0] if rules else answer.result.rule if answer else "paper")
+    palette.styled(figure, x="Total ERP (kW, log scale)", y=y, height=height)
     figure.update_xaxes(type="log", tickformat=",~r", minorloglabels="complete")
     totals = [erp_kw for trace in figure.data for erp_kw in trace.x if erp_kw > 0]
     if totals and max(totals) > 8 * min(totals):

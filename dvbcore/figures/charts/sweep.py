@@ -11,8 +11,8 @@ from dvbcore.model.uncertainty import UNIT_SIGNS
 from dvbcore.studies.findings import extremes
 from dvbcore.studies.sweep.levels import Quantity
 from dvbcore.studies.sweep.result import Sweep
+from dvbcore.wording import covered_axis
 
-_COVERED = "People covered (%)"
 # Pale enough throughout for dark figures to be read on it.
 _HEAT = ("#FBC680", "#F4F1E6", "#CBE4F5", "#7CBDE8")
 HEAT_INK = "#1B2028"
@@ -34,7 +34,9 @@ def axis_title(sweep: Sweep, quantity: Quantity) -> str:
     return {
         "gamma": "Γ: signals that fade at once",
         "deviation": f"Size of a fade ({UNIT_SIGNS[sweep.levels[-1].uncertainty.unit]})",
-        "threshold_db": "Threshold (dB)",
+        "location_percent": "Location probability (%)",
+        "spread_db": "Spread between locations (dB)",
+        "threshold_db": "Required C/N (dB)",
         "guard_us": "Guard interval (µs)",
         "bit_rate_mbps": "Bit rate (Mbit/s)",
     }[quantity]
@@ -94,7 +96,10 @@ def _curve(sweep: Sweep) -> go.Figure:
         draw(name, done, None, **solid(palette.BLUE if sweep.results else palette.GREY))
 
     palette.styled(
-        figure, x=axis_title(sweep, varied[-1]) if varied else "", y=_COVERED, height=400
+        figure,
+        x=axis_title(sweep, varied[-1]) if varied else "",
+        y=covered_axis(sweep.request.rule),
+        height=400,
     )
     pad = 0.05 * (max(x) - min(x)) or 0.5
     figure.update_xaxes(range=[min(x) - pad, max(x) + pad])
@@ -118,7 +123,11 @@ def _heat_map(sweep: Sweep, across: Quantity, up: Quantity) -> go.Figure:
         xgap=2,
         ygap=2,
         hoverinfo="skip",
-        colorbar={"title": {"text": _COVERED, "side": "right"}, "thickness": 10, "outlinewidth": 0},
+        colorbar={
+            "title": {"text": covered_axis(sweep.request.rule), "side": "right"},
+            "thickness": 10,
+            "outlinewidth": 0,
+        },
     )
     # A heat map's cells cannot be selected, so an unseen marker lies over each.
     figure.add_scatter(

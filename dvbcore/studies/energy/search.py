@@ -1,11 +1,12 @@
 """Coverage against total ERP, found by solving under one cap after another."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from dvbcore import capacity
+from dvbcore.coverage import RULES
 from dvbcore.errors import InputError
 from dvbcore.model.instance import Instance
 from dvbcore.model.options import SolveOptions
@@ -13,6 +14,7 @@ from dvbcore.model.plan import Plan
 from dvbcore.model.result import Progress, Result
 from dvbcore.optimise.build_problem import build_problem
 from dvbcore.optimise.solve import solve
+from dvbcore.studies.plans.scoreboard import NO_BOUND
 
 # "Least" is proved to within this share of the total ERP, which is clear of solver tolerances.
 _PROOF_MARGIN = 1e-4
@@ -37,21 +39,26 @@ class LeastPower:
     def describe(self) -> str:
         found = f"{self.result.coverage_percent:.2f} %"
         power = f"{self.result.plan.total_erp_kw:,.4g} kW"
+        judged = f"Coverage is judged by {RULES[self.result.rule].title}."
         if self.reached:
             # Keep these words: they are how a script learns of a proof from `dvbplan energy`.
             proof = "It is proved that" if self.proved else "It is not proved that"
             return (
                 f"{power} of total ERP covers {found}, against a target of "
-                f"{self.target_percent:g} %. {proof} no plan does so with less."
+                f"{self.target_percent:g} %. {proof} no plan does so with less. {judged}"
             )
         verdict = "The target is proved" if self.proved else "The target is not proved"
         wanted, nearest = f"{self.target_percent:g} %", f"{found} with {power}"
         if self.result.unmet:
             wanted += " and every place that must be covered"
             nearest += f", and misses {len(self.result.unmet):,} of those places"
+        elif self.result.unmet_limits:
+            wanted += " and keeps every limit"
+        ceiling = f"no plan can cover more than {self.result.bound_percent:.2f} %"
         return (
             f"No plan was found that covers {wanted}. The nearest covers {nearest}. {verdict} out "
-            f"of reach: no plan can cover more than {self.result.bound_percent:.2f} %."
+            f"of reach: {ceiling if self.proved or self.result.has_useful_bound else NO_BOUND}. "
+            f"{judged}"
         )
 
 
@@ -61,19 +68,25 @@ def least_power(
     options: SolveOptions | None = None,
     *,
     start: Plan | None = None,
+    baseline: Plan | None = None,
     on_progress: Callable[[Progress], None] | None = None,
     cancelled: Callable[[], bool] | None = None,
 ) -> LeastPower:
     """The least total ERP that covers `target_percent`, by bisection on the cap.
 
-    The time limit is for the whole question, and an iteration limit for each solve.
+    The time limit is for the whole question, and an iteration limit for each solve. Limits on
+    changes and lost service count from `baseline`, or else `start`, or else full power.
     """
     if not 0 < target_percent <= 100:
         raise InputError(f"target: {target_percent:g} % cannot be used. Give over 0, up to 100.")
-    search = _CapSearch(instance, options or SolveOptions(), on_progress, cancelled)
+    search = _CapSearch(
+        instance, options or SolveOptions(), baseline or start, on_progress, cancelled
+    )
 
     def reaches(result: Result) -> bool:
-        return result.coverage_percent >= target_percent - _PERCENT_TOLERANCE and not result.unmet
+        return (
+            result.coverage_percent >= target_percent - _PERCENT_TOLERANCE and result.keeps_limits
+        )
 
     def rules_out(result: Result) -> bool:
         return result.bound_percent < target_percent - _PERCENT_TOLERANCE
@@ -115,6 +128,7 @@ def energy_curve(
     *,
     points: int = 8,
     start: Plan | None = None,
+    baseline: Plan | None = None,
     solved: Sequence[Result] = (),
     on_solved: Callable[[list[Result]], None] | None = None,
     on_progress: Callable[[Progress], None] | None = None,
@@ -123,11 +137,14 @@ def energy_curve(
     """Plans by rising total ERP, each covering more than the last. Limits apply to each point.
 
     After each point, `on_solved` is given every result so far. Pass those as `solved` to go on.
+    `baseline` is as for `least_power`.
     """
     if points < 1:
         raise InputError(f"points: {points} is too few. Ask for 1 or more.")
     capacity.STUDY_RUNS.check(points)
-    search = _CapSearch(instance, options or SolveOptions(), on_progress, cancelled)
+    search = _CapSearch(
+        instance, options or SolveOptions(), baseline or start, on_progress, cancelled
+    )
     report = on_solved or (lambda results: None)
     results = sorted(solved, key=_cap_kw, reverse=True)
     latest = results[-1].plan if results else start
@@ -141,7 +158,7 @@ def energy_curve(
         if search.cancelled():
             break
         result = search.capped(search.floor_kw + share * above_floor_kw, latest, None)
-        if result is None or result.unmet:
+        if result is None or not result.keeps_limits:
             break
         results.append(result)
         latest = result.plan
@@ -170,13 +187,16 @@ class _CapSearch:
         self,
         instance: Instance,
         options: SolveOptions,
+        baseline: Plan | None,
         on_progress: Callable[[Progress], None] | None,
         cancelled: Callable[[], bool] | None,
     ) -> None:
         self.instance, self.options, self._on_progress = instance, options, on_progress
         self.cancelled = cancelled or (lambda: False)
-        problem = build_problem(instance, options)
-        self.floor_kw = float(problem.erp_kw(problem.lowest).sum())
+        self._baseline = baseline or Plan.full_power(instance)
+        # The least total that the limits allow, the one on changes included.
+        problem = build_problem(instance, options, self._baseline)
+        self.floor_kw = replace(problem, cap_kw=0.0).first_plan.total_erp_kw
         self._left, self._solves = options.seconds, 0
 
     def may_go_on(self) -> bool:
@@ -201,6 +221,7 @@ class _CapSearch:
             self.instance,
             options,
             start=start,
+            baseline=self._baseline,
             on_progress=self._on_progress,
             cancelled=self.cancelled,
         )

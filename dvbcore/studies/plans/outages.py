@@ -5,18 +5,19 @@ import pandas as pd
 from dvbcore.arrays import Bools
 from dvbcore.coverage import evaluate, rule_for
 from dvbcore.model.instance import Instance
+from dvbcore.model.options import RuleName
 from dvbcore.model.plan import Plan
 
 
-def outages(instance: Instance, plan: Plan) -> pd.DataFrame:
-    """A row for each station, the costliest failure first, judged under the instance's bands.
+def outages(instance: Instance, plan: Plan, *, rule: RuleName = "paper") -> pd.DataFrame:
+    """A row for each station, the costliest failure first.
 
     Columns: id, name, lat, lon, erp_kw, people_lost, people_gained (where it interfered),
     testpoints_lost, and coverage_percent while it is off.
     """
     plan = plan.aligned(instance)
     population = instance.population
-    trial = rule_for(instance).trial(plan, population)
+    trial = rule_for(instance, rule).trial(plan, population)
     before, rows = trial.covered, []
     for s in range(len(plan.erp_kw)):
         after = trial.covered_if(s, 0.0, plan.delay_us[s])
@@ -29,7 +30,10 @@ def outages(instance: Instance, plan: Plan) -> pd.DataFrame:
     return table.sort_values("people_lost", ascending=False, kind="stable", ignore_index=True)
 
 
-def lost_without(instance: Instance, plan: Plan, station_id: str) -> Bools:
+def lost_without(
+    instance: Instance, plan: Plan, station_id: str, *, rule: RuleName = "paper"
+) -> Bools:
     """The testpoints that a plan covers only while this station is on."""
     failed = plan.with_station(station_id, erp_kw=0.0)
-    return evaluate(instance, plan).covered & ~evaluate(instance, failed).covered
+    before, after = (evaluate(instance, each, rule=rule).covered for each in (plan, failed))
+    return before & ~after

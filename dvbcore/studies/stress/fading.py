@@ -8,6 +8,8 @@ from pydantic import Field, model_validator
 
 from dvbcore.arrays import Floats
 from dvbcore.coverage.draws import TABLE_BITS, DrawSettings
+from dvbcore.model.instance import Instance
+from dvbcore.model.options import RuleName
 from dvbcore.model.settings import Settings
 from dvbcore.model.uncertainty import Uncertainty
 
@@ -35,6 +37,14 @@ class Fading(Settings):
     @classmethod
     def log_normal(cls, sigma_db: float = PLANNING_SIGMA_DB) -> Self:
         return cls(kind="log_normal", sigma_db=sigma_db)
+
+    @classmethod
+    def usual(cls, instance: Instance, rule: RuleName = "paper") -> Self:
+        """Log-normal: with the network's own spread under the broadcast rule."""
+        reception = instance.scenario.reception
+        if rule == "broadcast" and reception is not None:
+            return cls.log_normal(reception.spread_db)
+        return cls.log_normal()
 
     @classmethod
     def measured(cls, errors_db: ArrayLike, source: str = "") -> Self:

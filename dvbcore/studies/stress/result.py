@@ -6,18 +6,19 @@ from functools import cached_property
 from typing import NamedTuple, Self
 
 import numpy as np
-from pydantic import Field, model_validator
+from pydantic import AliasChoices, ConfigDict, Field, model_validator
 
 from dvbcore import capacity
 from dvbcore.arrays import Bools, Floats, Ints
-from dvbcore.coverage import evaluate
+from dvbcore.coverage import Coverage, evaluate, rule_for
 from dvbcore.model.instance import Instance
+from dvbcore.model.options import RuleName
 from dvbcore.model.plan import Plan
 from dvbcore.model.result import Result
 from dvbcore.model.settings import Settings
 from dvbcore.model.uncertainty import Uncertainty
 from dvbcore.studies.estimates import Estimate, mean_of, quantile_of
-from dvbcore.studies.store import StoredPlan
+from dvbcore.studies.store import StoredPlan, StudyRequest
 from dvbcore.studies.stress.fading import Fading
 
 DEFAULT_DRAWS = 1_000
@@ -25,6 +26,7 @@ PLANS = capacity.Capacity(6, "plans", "Test them in turn: one seed gives the sam
 # The location probabilities that broadcasters call acceptable and good.
 ACCEPTABLE, GOOD = 0.70, 0.95
 _LEAST_BATCH, _MOST_BATCHES = 50, 40
+_WIDEST_SUMMED_SPREAD_DB = 15
 
 
 class TestedPlan(Settings):
@@ -39,11 +41,11 @@ class TestedPlan(Settings):
     optimised: bool = False
 
 
-def entrants(
+def plans_to_test(
     instance: Instance, plans: Mapping[str, Plan], results: Mapping[str, Result] | None = None
 ) -> tuple[TestedPlan, ...]:
-    """Each plan promises its coverage under its result's bands; with no result, the network's."""
-    made_for = {name: result.uncertainty for name, result in (results or {}).items()}
+    """Each promises its coverage under the bands that it was made for, or else the network's."""
+    made_for = {name: x.uncertainty for name, x in (results or {}).items() if x.rule == "paper"}
     return tuple(
         TestedPlan(
             name=name,
@@ -55,19 +57,41 @@ def entrants(
     )
 
 
-class StressRequest(Settings):
-    entrants: tuple[TestedPlan, ...] = Field(min_length=1)
+entrants = plans_to_test
+
+
+class StressRequest(StudyRequest):
+    """Under the broadcast rule, the draws are the simulation that checks the rule's sums."""
+
+    model_config = ConfigDict(serialize_by_alias=True)
+    later_keys = ("rule",)
+
+    # Stored studies call them entrants.
+    plans: tuple[TestedPlan, ...] = Field(
+        min_length=1,
+        validation_alias=AliasChoices("plans", "entrants"),
+        serialization_alias="entrants",
+    )
     fading: Fading
     draws: int = Field(default=DEFAULT_DRAWS, ge=1)
     seed: int = Field(default=0, ge=0, lt=2**63)
+    rule: RuleName = "paper"
 
     @model_validator(mode="after")
     def _can_be_run(self) -> Self:
         capacity.DRAWS.check(self.draws)
-        PLANS.check(len(self.entrants))
-        if len({entrant.name for entrant in self.entrants}) < len(self.entrants):
+        PLANS.check(len(self.plans))
+        if len({tested.name for tested in self.plans}) < len(self.plans):
             raise ValueError("two plans have the same name. Give each its own.")
+        if self.rule == "broadcast" and self.fading.kind == "bands":
+            raise ValueError(
+                "uncertainty bands play no part in the broadcast rule. Choose log-normal or "
+                "measured fading, or the paper's rule."
+            )
         return self
+
+    def fingerprint(self, instance: Instance) -> str:
+        return rule_for(instance, self.rule).fingerprint
 
     @property
     def batches(self) -> list[range]:
@@ -85,33 +109,72 @@ class DrawTotals(NamedTuple):
     hits: Ints
 
 
+class SumsCheck(NamedTuple):
+    """The broadcast rule's sums, beside the same figures from the draws."""
+
+    sums_spread_db: float
+    location_percent: float
+    coverage_percent: float
+    expected_percent: float
+    simulated_coverage_percent: float
+    simulated_expected_percent: float
+
+
 @dataclass(frozen=True, eq=False)
 class PlanUnderStress:
     """One plan over all the draws so far. Estimates are in people."""
 
     instance: Instance
-    entrant: TestedPlan
-    tally: DrawTotals
+    tested: TestedPlan
+    totals: DrawTotals
+    request: StressRequest
 
     @property
     def name(self) -> str:
-        return self.entrant.name
+        return self.tested.name
 
     @property
     def plan(self) -> Plan:
-        return self.entrant.plan.on(self.instance)
+        return self.tested.plan.on(self.instance)
 
     @property
     def draws(self) -> int:
-        return len(self.tally.people)
+        return len(self.totals.people)
 
     @property
     def percent_per_person(self) -> float:
         return 100 / self.instance.total_population
 
     @cached_property
+    def promise(self) -> Coverage:
+        bands, rule = self.tested.promise, self.request.rule
+        return evaluate(self.instance, self.plan, uncertainty=bands, rule=rule)
+
+    @property
     def promised(self) -> Bools:
-        return evaluate(self.instance, self.plan, uncertainty=self.entrant.promise).covered
+        return self.promise.covered
+
+    @cached_property
+    def check(self) -> SumsCheck | None:
+        """None under the paper's rule. The sums take the spread of the draws, where they can."""
+        scenario, fading, sums = self.instance.scenario, self.request.fading, self.promise
+        if scenario.reception is None or sums.probability is None:
+            return None
+        reception = scenario.reception
+        if fading.kind == "log_normal" and fading.sigma_db <= _WIDEST_SUMMED_SPREAD_DB:
+            reception = reception.replace(spread_db=fading.sigma_db)
+        if reception != scenario.reception:
+            network = self.instance.replace(scenario=scenario.replace(reception=reception))
+            sums = evaluate(network, self.plan, rule=self.request.rule)
+        simulated = self.people_at(reception.location_percent / 100)
+        return SumsCheck(
+            sums_spread_db=reception.spread_db,
+            location_percent=reception.location_percent,
+            coverage_percent=sums.percent,
+            expected_percent=sums.expected_percent or 0.0,
+            simulated_coverage_percent=simulated * self.percent_per_person,
+            simulated_expected_percent=self.mean.value * self.percent_per_person,
+        )
 
     @property
     def promised_people(self) -> float:
@@ -119,20 +182,20 @@ class PlanUnderStress:
 
     @property
     def mean(self) -> Estimate:
-        return mean_of(self.tally.people, 0, self.instance.total_population)
+        return mean_of(self.totals.people, 0, self.instance.total_population)
 
     @property
     def fifth_percentile(self) -> Estimate:
-        return quantile_of(self.tally.people, 0.05, 0, self.instance.total_population)
+        return quantile_of(self.totals.people, 0.05, 0, self.instance.total_population)
 
     @property
     def lost(self) -> Estimate:
         """The promised people who lose coverage, in the average draw."""
-        return mean_of(self.tally.lost, 0, self.promised_people)
+        return mean_of(self.totals.lost, 0, self.promised_people)
 
     @property
     def probability(self) -> Floats:
-        return self.tally.hits / self.draws
+        return self.totals.hits / self.draws
 
     def people_at(self, probability: float) -> float:
         """The people whose testpoint is covered in at least this share of the draws."""
@@ -141,13 +204,14 @@ class PlanUnderStress:
     def lead_over(self, other: "PlanUnderStress") -> Estimate:
         """How many more people this plan covers, paired draw by draw."""
         everyone = self.instance.total_population
-        return mean_of(self.tally.people - other.tally.people, -everyone, everyone)
+        return mean_of(self.totals.people - other.totals.people, -everyone, everyone)
 
     def summary(self) -> dict[str, str | float | list[float]]:
         mean = self.mean.scaled(self.percent_per_person)
         fifth = self.fifth_percentile.scaled(self.percent_per_person)
         return {
             "plan": self.name,
+            "rule": self.request.rule,
             "mean_coverage_percent": mean.value,
             "mean_interval_percent": [mean.low, mean.high],
             "fifth_percentile_percent": fifth.value,
@@ -157,12 +221,13 @@ class PlanUnderStress:
             "promised_people_lost_interval": [self.lost.low, self.lost.high],
             "acceptable_percent": self.people_at(ACCEPTABLE) * self.percent_per_person,
             "good_percent": self.people_at(GOOD) * self.percent_per_person,
+            **(self.check._asdict() if self.check else {}),
         }
 
 
 @dataclass(frozen=True, eq=False)
 class Stress:
-    """`runs` holds, for each batch of draws that has ended, a tally for each plan."""
+    """`runs` holds, for each batch of draws that has ended, the totals of each plan."""
 
     instance: Instance
     request: StressRequest
@@ -170,18 +235,27 @@ class Stress:
 
     @property
     def draws(self) -> int:
-        return sum(len(tallies[0].people) for tallies in self.runs.values())
+        return sum(len(counted[0].people) for counted in self.runs.values())
 
     @property
     def complete(self) -> bool:
         return self.draws == self.request.draws
 
     @cached_property
-    def outcomes(self) -> list[PlanUnderStress]:
+    def plans(self) -> list[PlanUnderStress]:
         """One for each plan; none before the first batch ends."""
-        outcomes = []
-        for k, entrant in enumerate(self.request.entrants if self.runs else ()):
+        plans = []
+        for k, tested in enumerate(self.request.plans if self.runs else ()):
             people, lost, hits = zip(*(self.runs[run][k] for run in sorted(self.runs)), strict=True)
-            tally = DrawTotals(np.concatenate(people), np.concatenate(lost), np.sum(hits, axis=0))
-            outcomes.append(PlanUnderStress(self.instance, entrant, tally))
-        return outcomes
+            totals = DrawTotals(np.concatenate(people), np.concatenate(lost), np.sum(hits, axis=0))
+            plans.append(PlanUnderStress(self.instance, tested, totals, self.request))
+        return plans
+
+    @property
+    def outcomes(self) -> list[PlanUnderStress]:
+        return self.plans
+
+    def of(self, plan: Plan) -> PlanUnderStress | None:
+        """How this very plan fared, whatever it was called here; None if it was not tested."""
+        plan = plan.aligned(self.instance)
+        return next((x for x in self.plans if not x.plan.changed_from(plan).any()), None)

@@ -23,7 +23,7 @@ def run_stress(
     on_progress: Callable[[Stress], None] = lambda stress: None,
 ) -> Stress:
     """Make the draws not yet kept. If cancelled, return those that are done."""
-    for bands in (request.fading.bands, *(entrant.promise for entrant in request.entrants)):
+    for bands in (request.fading.bands, *(tested.promise for tested in request.plans)):
         bands.worst_counts(len(instance.stations))
     running = running or Running()
     kept = begin_study(running.folder, "stress", instance, request)
@@ -33,14 +33,16 @@ def run_stress(
     if not waiting:
         return Stress(instance, request, runs)
     # Fill the cache of kernels here, so that the workers do not each compile them.
-    _tally(instance, request, request.entrants[0], range(1), running.cancelled)
+    _count_served(instance, request, request.plans[0], range(1), running.cancelled)
     with open_workers(instance, len(waiting), running) as workers:
         ended = workers.work_through(
             _run_batch, waiting, lambda k: (request, batches[k]), running.cancelled
         )
-        for batch, tallies in ended:
-            runs[batch] = tallies
-            stored = [{key: x.tolist() for key, x in tally._asdict().items()} for tally in tallies]
+        for batch, counted in ended:
+            runs[batch] = counted
+            stored = [
+                {key: x.tolist() for key, x in totals._asdict().items()} for totals in counted
+            ]
             kept.keep(batch, {"tallies": stored})
             on_progress(Stress(instance, request, dict(runs)))
     return Stress(instance, request, runs)
@@ -56,32 +58,32 @@ def _run_batch(
     instance: Instance, order: tuple[StressRequest, range], cancelled: Cancelled
 ) -> list[DrawTotals]:
     request, draws = order
-    return [_tally(instance, request, entrant, draws, cancelled) for entrant in request.entrants]
+    return [_count_served(instance, request, tested, draws, cancelled) for tested in request.plans]
 
 
-def _tally(
+def _count_served(
     instance: Instance,
     request: StressRequest,
-    entrant: TestedPlan,
+    tested: TestedPlan,
     draws: range,
     cancelled: Cancelled,
 ) -> DrawTotals:
-    plan, fading, people = entrant.plan.on(instance), request.fading, instance.population
+    plan, fading, people = tested.plan.on(instance), request.fading, instance.population
     stations, testpoints = len(plan.erp_kw), len(people)
-    promise = evaluate(instance, plan, uncertainty=entrant.promise)
+    promise = evaluate(instance, plan, uncertainty=tested.promise, rule=request.rule)
     promised = people * promise.covered
     simulate = promise.rule.simulation(plan, fading.draws(request.seed, draws))
-    tally = DrawTotals(np.zeros(len(draws)), np.zeros(len(draws)), np.zeros(testpoints, np.int64))
+    totals = DrawTotals(np.zeros(len(draws)), np.zeros(len(draws)), np.zeros(testpoints, np.int64))
     block = max(1, _BLOCK_WORK // (max(stations, 20) * len(draws)))
     for first in range(0, testpoints, block):
         if cancelled():
             break
         rows = slice(first, first + block)
         covered = simulate(range(testpoints)[rows])
-        tally.people[:] += (people[rows, None] * covered).sum(axis=0)
-        tally.lost[:] += (promised[rows, None] * ~covered).sum(axis=0)
-        tally.hits[rows] = covered.sum(axis=1)
-    return tally
+        totals.people[:] += (people[rows, None] * covered).sum(axis=0)
+        totals.lost[:] += (promised[rows, None] * ~covered).sum(axis=0)
+        totals.hits[rows] = covered.sum(axis=1)
+    return totals
 
 
 def _finished(
@@ -97,7 +99,7 @@ def _finished(
                 np.asarray_chkfinite(stored["lost"], float).reshape(draws),
                 np.array(stored["hits"], np.int64).reshape(len(instance.testpoints)),
             )
-            for stored, _ in zip(document["tallies"], request.entrants, strict=True)
+            for stored, _ in zip(document["tallies"], request.plans, strict=True)
         ]
 
     return kept.finished(len(batches), parse)

@@ -76,7 +76,8 @@ def _beneficial_gain_points(instance: Instance, plan: Plan, bands: Uncertainty) 
                 instance.testpoints,
                 instance.field_dbuvm[:, kept],
             )
-        part = Plan(network.station_ids, plan.erp_kw[kept], plan.delay_us[kept])
+        patterns = {k: v for k, v in plan.attenuation_db.items() if k in network.station_ids}
+        part = Plan(network.station_ids, plan.erp_kw[kept], plan.delay_us[kept], patterns)
         with_beneficial, without_beneficial = (
             evaluate(network, part, uncertainty=b) for b in (bands, _without_beneficial(bands))
         )

@@ -1,4 +1,4 @@
-"""The levels of a sweep: each is the network under other bands, or another threshold or guard."""
+"""The levels of a sweep: each is the network with other bands, reception settings or mode."""
 
 import math
 import re
@@ -6,9 +6,10 @@ from collections.abc import Iterable, Mapping
 from typing import Literal
 
 from dvbcore import capacity
+from dvbcore.coverage import rule_for
 from dvbcore.errors import InputError
 from dvbcore.model.instance import Instance
-from dvbcore.model.settings import Settings
+from dvbcore.model.settings import GrownSettings
 from dvbcore.model.uncertainty import UNIT_SIGNS, Uncertainty, Unit
 
 DEFAULT_GAMMAS = (0, 1, 2, 3, 5, 10)
@@ -16,13 +17,24 @@ DEFAULT_DEVIATIONS: dict[Unit, tuple[float, ...]] = {
     "percent": (0, 10, 20, 30, 45, 60),
     "db": (0, 1, 2, 3, 4.5, 6),
 }
-# For a network with no adverse band: the paper's largest deviation, and about the same in dB.
+DEFAULT_LOCATION_PERCENTS = (70.0, 90.0, 95.0, 99.0)
+_RECEPTION_KEYS = ("location_percent", "spread_db", "symbol_us", "equaliser_us")
 
-Quantity = Literal["gamma", "deviation", "threshold_db", "guard_us", "bit_rate_mbps"]
+Quantity = Literal[
+    "gamma",
+    "deviation",
+    "location_percent",
+    "spread_db",
+    "threshold_db",
+    "guard_us",
+    "bit_rate_mbps",
+]
 
 
-class Level(Settings):
-    """A threshold or guard of None is the network's own. The other numbers place it on a chart."""
+class Level(GrownSettings):
+    """A setting of None is the network's own. Γ, deviation and bit rate place it on a chart."""
+
+    later_keys = _RECEPTION_KEYS
 
     label: str
     uncertainty: Uncertainty
@@ -32,6 +44,10 @@ class Level(Settings):
     guard_us: float | None = None
     bit_rate_mbps: float | None = None
     mode: str | None = None
+    location_percent: float | None = None
+    spread_db: float | None = None
+    symbol_us: float | None = None
+    equaliser_us: float | None = None
 
     def explained(self) -> str:
         """The label, with its meaning for a reader who has never heard of Γ."""
@@ -45,7 +61,11 @@ class Level(Settings):
     def applied(self, instance: Instance) -> Instance:
         changes = self.model_dump(include={"threshold_db", "guard_us"}, exclude_none=True)
         system = instance.scenario.system.replace(**changes)
-        scenario = instance.scenario.replace(system=system, uncertainty=self.uncertainty)
+        changes = self.model_dump(include=set(_RECEPTION_KEYS), exclude_none=True)
+        reception = instance.scenario.reception and instance.scenario.reception.replace(**changes)
+        scenario = instance.scenario.replace(
+            system=system, reception=reception, uncertainty=self.uncertainty
+        )
         return instance if scenario == instance.scenario else instance.replace(scenario=scenario)
 
 
@@ -62,10 +82,12 @@ def numbers_in(place: str, text: str | None) -> list[float]:
     return values
 
 
-def counts_in(place: str, text: str | None) -> list[int]:
+def counts_in(place: str, text: str | None, counted: str = "signals") -> list[int]:
     values = numbers_in(place, text)
     if any(not 0 <= value <= 1e9 or not value.is_integer() for value in values):
-        raise InputError(f"{place} is {text!r:.60}, but counts signals. Give whole numbers from 0.")
+        raise InputError(
+            f"{place} is {text!r:.60}, but counts {counted}. Give whole numbers from 0."
+        )
     return [*map(int, values)]
 
 
@@ -96,6 +118,40 @@ def budget_levels(gammas: Iterable[int], deviations: Iterable[float], unit: Unit
         )
         for deviation in deviations
         for gamma in gammas
+    ]
+
+
+def reception_levels(
+    instance: Instance,
+    location_percents: Iterable[float] = DEFAULT_LOCATION_PERCENTS,
+    spreads_db: Iterable[float] = (),
+) -> list[Level]:
+    """For the broadcast rule: a level for each pair of a location probability and a spread.
+
+    With none of one, it is the network's.
+    """
+    rule_for(instance, "broadcast")  # Refuses a network with no [reception].
+    own = instance.scenario.reception
+    assert own is not None
+    percents = sorted(set(location_percents)) or [own.location_percent]
+    spreads = sorted(set(spreads_db)) or [own.spread_db]
+    capacity.STUDY_RUNS.check(len(percents) * len(spreads))
+
+    def label(percent: float, spread_db: float) -> str:
+        share, size = f"{percent:g} % of locations", f"{spread_db:g} dB spread"
+        if spreads == [own.spread_db]:
+            return share
+        return size if percents == [own.location_percent] else f"{share}, {size}"
+
+    return [
+        Level(
+            label=label(percent, spread_db),
+            uncertainty=instance.uncertainty,
+            location_percent=percent,
+            spread_db=spread_db,
+        )
+        for spread_db in spreads
+        for percent in percents
     ]
 
 

@@ -11,18 +11,22 @@ import pandas as pd
 from pydantic import Field, model_validator
 
 from dvbcore import capacity
-from dvbcore.coverage import Coverage, evaluate
+from dvbcore.coverage import Coverage, evaluate, rule_for, rules_of
 from dvbcore.model.instance import Instance
-from dvbcore.model.options import SolveOptions
+from dvbcore.model.options import RuleName, SolveOptions
 from dvbcore.model.plan import Plan
 from dvbcore.model.result import Result
-from dvbcore.model.settings import Settings
-from dvbcore.studies.store import StoredPlan
+from dvbcore.optimise.floors import floors_of
+from dvbcore.studies.plans.both_rules import percent_under
+from dvbcore.studies.store import StoredPlan, StudyRequest
 from dvbcore.studies.sweep.levels import Level, Quantity
 
 
-class SweepRequest(Settings):
-    """`options` apply to each level, its time limit and the operator's limits included."""
+class SweepRequest(StudyRequest):
+    """`options` apply to each level, its time limit and the operator's limits included.
+
+    Limits on changes and lost service count from `start`, or else from full power.
+    """
 
     levels: tuple[Level, ...] = Field(min_length=1)
     options: SolveOptions = SolveOptions()
@@ -35,11 +39,37 @@ class SweepRequest(Settings):
             raise ValueError("two levels have the same label. Give each its own.")
         if self.options.nominal:
             raise ValueError("each level sets its own bands. Leave out options.nominal.")
+        if self.rule == "broadcast" and len({level.uncertainty for level in self.levels}) > 1:
+            raise ValueError(
+                "uncertainty bands play no part in the broadcast rule. Sweep the location "
+                "probability, the spread or the mode, or choose the paper's rule."
+            )
+        if self.rule == "paper" and any(x.location_percent or x.spread_db for x in self.levels):
+            raise ValueError(
+                "the paper's rule has no location probability and no spread. Choose the broadcast "
+                "rule, or sweep Γ."
+            )
         return self
 
     @property
+    def rule(self) -> RuleName:
+        return self.options.rule
+
+    def fingerprint(self, instance: Instance) -> str:
+        return rule_for(instance, self.rule).fingerprint
+
+    def baseline(self, instance: Instance) -> Plan:
+        return self.start.on(instance) if self.start else Plan.full_power(instance)
+
+    @property
+    def title(self) -> str:
+        if not self.varies_protection:
+            return "Bit rate against coverage"
+        return "The price of robustness" if self.rule == "paper" else "The price of reliability"
+
+    @property
     def varies_protection(self) -> bool:
-        """Whether the levels differ in their bands, and not in threshold or guard."""
+        """Whether the levels differ in bands or reception, and not in threshold or guard."""
         return all(x.threshold_db is None and x.guard_us is None for x in self.levels)
 
     @property
@@ -50,10 +80,12 @@ class SweepRequest(Settings):
 
 
 class Score(NamedTuple):
-    """A plan at one level: its coverage, and how many testpoints that must be covered are not."""
+    """A plan at one level: its coverage, how many testpoints that must be covered are not, and
+    how many limits on regions or on the people who lose service are missed."""
 
     percent: float
     unmet: int
+    unmet_limits: int = 0
 
 
 class LevelRun(NamedTuple):
@@ -65,15 +97,27 @@ class LevelRun(NamedTuple):
 
 
 def scores_of(instance: Instance, request: SweepRequest, plan: Plan) -> tuple[Score, ...]:
-    needed = instance.testpoints["id"].isin(request.options.limits.must_cover).to_numpy()
-    scores, system, network = [], None, instance
+    scores, settings, network = [], None, instance
     for level in request.levels:
         # Checking a changed network costs more than judging a plan, so do it only when needed.
-        if system != (level.threshold_db, level.guard_us):
-            system, network = (level.threshold_db, level.guard_us), level.applied(instance)
-        coverage = evaluate(network, plan, uncertainty=level.uncertainty)
-        scores.append(Score(coverage.percent, int((needed & ~coverage.covered).sum())))
+        wanted = level.model_dump(exclude={"label", "uncertainty", "gamma", "deviation"})
+        if settings != wanted:
+            settings, network = wanted, level.applied(instance)
+        coverage = evaluate(network, plan, uncertainty=level.uncertainty, rule=request.rule)
+        scores.append(Score(coverage.percent, *map(len, _misses(coverage, request))))
     return tuple(scores)
+
+
+def _misses(coverage: Coverage, request: SweepRequest) -> tuple[tuple[str, ...], tuple[str, ...]]:
+    """A plan's `unmet` and `unmet_limits` at one level, as a `Result` has them."""
+    instance, limits, covered = coverage.instance, request.options.limits, coverage.covered
+    ids, served = instance.testpoints["id"], np.zeros_like(covered)
+    if limits.keep_served or limits.most_people_lost is not None:
+        served = coverage.rule.covered(request.baseline(instance))
+    needed = ids.isin(limits.must_cover).to_numpy() | (served & limits.keep_served)
+    floors = floors_of(instance, limits, served)
+    missed = (floor.name for floor in floors if floor.shortfall(instance, covered))
+    return tuple(ids[needed & ~covered]), tuple(missed)
 
 
 @dataclass(frozen=True, eq=False)
@@ -102,16 +146,15 @@ class Sweep:
 
     def start_percents(self) -> list[float]:
         """The coverage at each level of the plan that the sweep starts from."""
-        start = self.request.start
-        plan = start.on(self.instance) if start else Plan.full_power(self.instance)
+        plan = self.request.baseline(self.instance)
         return [score.percent for score in scores_of(self.instance, self.request, plan)]
 
     def best_run(self, level: int) -> int:
         """The run whose plan does best at a level: limits met, then coverage, then least power."""
 
-        def rank(k: int) -> tuple[int, float, float, bool]:
-            percent, unmet = self.runs[k].scores[level]
-            return -unmet, percent, -self.results[k].plan.total_erp_kw, k == level
+        def rank(k: int) -> tuple[int, int, float, float, bool]:
+            percent, unmet, unmet_limits = self.runs[k].scores[level]
+            return -unmet, -unmet_limits, percent, -self.results[k].plan.total_erp_kw, k == level
 
         return max(self.results, key=rank)
 
@@ -124,18 +167,21 @@ class Sweep:
         if best == level:
             return own
         coverage = self.coverage(level)
-        covered = set(self.instance.testpoints["id"][coverage.covered])
+        unmet, unmet_limits = _misses(coverage, self.request)
         return dataclasses.replace(
             own,
             plan=coverage.plan,
             coverage_percent=coverage.percent,
             bound_percent=max(own.bound_percent, coverage.percent),
-            unmet=tuple(x for x in own.options.limits.must_cover if x not in covered),
+            unmet=unmet,
+            unmet_limits=unmet_limits,
+            least_power_proved=False,
             notes=(*own.notes, f"The run for {self.levels[best].label} found this plan."),
         )
 
     def coverage(self, level: int) -> Coverage:
-        return evaluate(self.levels[level].applied(self.instance), self.plan(level))
+        network = self.levels[level].applied(self.instance)
+        return evaluate(network, self.plan(level), rule=self.request.rule)
 
     def score(self, made_for: int, judged_at: int) -> Score:
         """How the best plan for one level does at another."""
@@ -157,6 +203,15 @@ class Sweep:
             percent.reshape(len(done), len(done)), pd.Index(labels, name="plan_made_for"), labels
         )
 
+    @property
+    def checks_broadcast(self) -> bool:
+        """Whether plans for the paper's rule are checked by the other rule too."""
+        under_bands = self.request.rule == "paper" and self.request.varies_protection
+        return under_bands and "broadcast" in rules_of(self.instance)
+
+    def broadcast_percent(self, plan: Plan) -> float:
+        return percent_under(rule_for(self.instance, "broadcast"), plan)
+
     def rejudged(self) -> "Sweep":
         """The same sweep with no stored score taken on trust."""
         runs = dict(self.runs)
@@ -166,16 +221,21 @@ class Sweep:
 
     def _row(self, k: int) -> dict[str, Any]:
         level, own, best = self.levels[k], self.results[k], self.best_run(k)
-        percent, unmet = self.runs[best].scores[k]
-        return {
+        percent, unmet, unmet_limits = self.runs[best].scores[k]
+        row = {
             **level.model_dump(exclude={"label", "uncertainty"}, exclude_none=True),
             "coverage_percent": percent,
             "people": round(percent / 100 * self.instance.total_population),
-            "bound_percent": max(own.bound_percent, percent),
+            "bound_percent": max(own.bound_percent, percent) if own.has_useful_bound else np.nan,
             "total_erp_kw": self.results[best].plan.total_erp_kw,
             "level": level.label,
             "plan_from": self.levels[best].label,
             "status": own.status,
             "seconds": own.seconds,
             "unmet_testpoints": unmet,
+            "unmet_limits": unmet_limits,
+            "rule": self.request.rule,
         }
+        if self.checks_broadcast:
+            row["broadcast_percent"] = self.broadcast_percent(self.results[best].plan)
+        return row

@@ -1,4 +1,4 @@
-"""The price of robustness: optimise at each level, starting from the best plan found so far."""
+"""A sweep: optimise at each level, starting from the best plan found so far."""
 
 from collections.abc import Callable
 from pathlib import Path
@@ -72,7 +72,8 @@ def open_sweep(instance: Instance, folder: Path) -> Sweep:
 
 def _compile_once(options: SolveOptions) -> None:
     """Fill the cache of kernels here, so that the workers do not each compile them."""
-    brief = SolveOptions(method=options.method, delays=options.delays, time_limit=1e-3)
+    chosen = options.model_dump(include={"method", "delays", "rule", "patterns"})
+    brief = SolveOptions(**chosen, time_limit=1e-3)
     solve(tiny_problem().instance, brief)
 
 
@@ -90,7 +91,13 @@ def _run_level(instance: Instance, order: _Order, cancelled: Cancelled) -> Level
         most_us = 2 * instance.scenario.system.guard_us
         options = options.replace(delays=options.delays.replace(most_us=most_us))
     try:
-        result = solve(network, options, start=order.start, cancelled=cancelled)
+        result = solve(
+            network,
+            options,
+            start=order.start,
+            baseline=request.baseline(instance),
+            cancelled=cancelled,
+        )
     except InputError as error:
         return LevelRun(None, problem=str(error))
     return LevelRun(result, scores_of(instance, request, result.plan))
@@ -109,6 +116,8 @@ def _finished(kept: StudyFolder, instance: Instance, request: SweepRequest) -> d
         result = result_from_document(document["plan"])
         result.plan.aligned(instance)
         paired = zip(document["scores"], request.levels, strict=True)
-        return LevelRun(result, tuple(Score(float(x), int(unmet)) for (x, unmet), _ in paired))
+        return LevelRun(
+            result, tuple(Score(float(x), *map(int, misses)) for (x, *misses), _ in paired)
+        )
 
     return kept.finished(len(request.levels), parse)
