@@ -4,7 +4,7 @@ from pathlib import Path
 
 import streamlit as st
 
-from ui.startup import lifespan, show_input_error
+from ui.shell.startup import lifespan, show_input_error
 
 # The pages hang from ui/main.py, because a script beside pages/ breaks links straight to a page.
 app = st.App(

@@ -9,10 +9,10 @@ from dvbcore.jobs import first_look
 from dvbcore.jobs.first_look import Findings
 from dvbcore.workspace.comparisons import entry_results
 from dvbcore.workspace.run import Run
-from ui import running, state, widgets
-from ui.map_view import show_map
-from ui.widgets import Figure, heading
-from ui.words import kilowatts, people, percent, plain
+from ui import state, widgets
+from ui.widgets import Figure, heading, running
+from ui.widgets.map_view import show_map
+from ui.widgets.words import kilowatts, people, percent, plain
 
 FULL, OPTIMISED = "Every station at full power", "Optimised plan"
 COST = "Cost of protection against fading"

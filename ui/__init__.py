@@ -1,1 +1,1 @@
-"""Navigation, state and the widgets that pages share."""
+"""The dashboard. Imports run one way: pages, a page's own folder, shell, widgets, state."""

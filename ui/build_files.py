@@ -19,7 +19,7 @@ from dvbcore.io.tables.questions import Question
 from dvbcore.io.tables.reader import Table
 from dvbcore.io.text import CODE_PAGES
 from ui.widgets import errors, show_error
-from ui.words import plain
+from ui.widgets.words import plain
 
 Value = TypeVar("Value")
 KEPT: dict[str, Any] = {"persist_state": "session"}

@@ -19,7 +19,7 @@ from dvbcore.io.tables.reader import SUFFIXES
 from ui import build_files as files
 from ui.build_files import KEPT, Upload
 from ui.widgets import errors, is_dark
-from ui.words import people, plain
+from ui.widgets.words import people, plain
 
 _UNITS = {None: "Automatic", "people": "People in each pixel", "density": "People in each km²"}
 _BOUNDARY = "build boundary"

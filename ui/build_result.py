@@ -8,10 +8,10 @@ from streamlit.delta_generator import DeltaGenerator
 from dvbcore.io.importing.recipe import TABLES, Recipe, file_key
 from dvbcore.jobs import build as job
 from dvbcore.workspace.run import Run
-from ui import running, state
+from ui import state
 from ui.build_files import Upload, notes
-from ui.widgets import Figure, errors, figures, page_link
-from ui.words import kilowatts, people, plain
+from ui.widgets import Figure, errors, figures, page_link, running
+from ui.widgets.words import kilowatts, people, plain
 
 _AWAITED = "build awaited"
 

@@ -17,9 +17,9 @@ from dvbcore.model.mode import Mode
 from dvbcore.samples import sample_station_list
 from ui import build_files as files
 from ui.build_files import KEPT, Upload
-from ui.map_view import show_map
 from ui.widgets import errors
-from ui.words import kilowatts, plain
+from ui.widgets.map_view import show_map
+from ui.widgets.words import kilowatts, plain
 
 _STEPS = {
     "1. Stations": "Bring the list as the regulator publishes it: a table, a workbook, JSON or a "

@@ -1,5 +1,5 @@
 """Streamlit runs this on each interaction."""
 
-from ui.frame import show_page
+from ui.shell.frame import show_page
 
 show_page()

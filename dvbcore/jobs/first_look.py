@@ -37,7 +37,7 @@ def find(catalogue: Catalogue) -> Run | None:
     """The first look that was made for the bands and limits now in force."""
     record = catalogue.network.record
     for run, found in catalogue.comparisons():
-        same_bands = run.request.uncertainty == record.uncertainty
+        same_bands = run.request.uncertainty == catalogue.network.uncertainty
         same_limits = all(outcome.entry.options.limits == record.limits for outcome in found)
         if comparison_of(run).first_look and same_bands and same_limits:
             return run

@@ -2,13 +2,14 @@
 
 import contextlib
 import json
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
 
 from dvbcore.errors import InputError
 from dvbcore.io.formats.plans import plan_document, read_plan, result_from_document
+from dvbcore.model.options import RuleName
 from dvbcore.model.plan import Plan
 from dvbcore.model.result import Result
 from dvbcore.wording import FULL_POWER as FULL_POWER
@@ -39,8 +40,11 @@ class ListedPlan:
 
 @dataclass(frozen=True)
 class Catalogue:
+    """`chosen` is one tab's plan, which then stands in for the one that was last chosen."""
+
     workspace: Workspace
     network: StoredNetwork
+    chosen: str | None = None
 
     def plans(self) -> dict[str, ListedPlan]:
         """Full power, then saved plans, then the plans of runs, newest first.
@@ -84,18 +88,16 @@ class Catalogue:
         entries = [e.replace(name=unused_name(e.name, taken)) for e in comparison.entries]
         return comparison.replace(entries=entries).model_dump(mode="json")
 
-    def current(self, plans: dict[str, ListedPlan]) -> str:
-        """The chosen plan; or else the best of the newest run, a robust one if there is one."""
-        if (chosen := self.network.record.plan) in plans:
+    def current(self, plans: dict[str, ListedPlan], rule: RuleName = "paper") -> str:
+        """The chosen plan; or else the best of the newest run, under `rule` if it has one."""
+        if (chosen := self.chosen or self.network.record.plan) in plans:
             return str(chosen)
-        searched = [
-            ((not comparison_of(item.run).first_look, item.run.id), _rank(item.result), name)
-            for name, item in plans.items()
-            if item.run and item.result
-        ]
-        if searched:
-            return max(searched)[-1]
-        return TODAY if TODAY in plans else FULL_POWER
+        runs = {item.run for item in plans.values() if item.run}
+        # A tab whose plan was deleted must not begin to follow the runs.
+        if self.chosen or not runs:
+            return baseline_in(plans)
+        newest = max(runs, key=lambda run: (not comparison_of(run).first_look, run.id))
+        return best_of_run(newest, plans, rule) or baseline_in(plans)
 
     def save(self, name: str, plan: Plan | Result, *, replace: bool = False) -> str:
         """Keep a plan, and return its name, which is numbered if the name was taken."""
@@ -135,6 +137,19 @@ class Catalogue:
             outcome.result for outcome in entry_results(listed.run)
         ):
             listed.run.delete()
+
+
+def baseline_in(plans: Container[str]) -> str:
+    """What a plan is set against: today's, if the network came with it, or else full power."""
+    return TODAY if TODAY in plans else FULL_POWER
+
+
+def best_of_run(run: Run, plans: dict[str, ListedPlan], rule: RuleName = "paper") -> str | None:
+    """The name of a run's best plan. Figures under different rules are never compared: the plans
+    made for `rule` are ranked, or else the others."""
+    found = {name: item.result for name, item in plans.items() if item.run == run and item.result}
+    rivals = {name: result for name, result in found.items() if result.rule == rule} or found
+    return max(rivals, key=lambda name: (_rank(rivals[name]), name), default=None)
 
 
 # A page lists the plans several times over, and parsing costs far more than writing the key.

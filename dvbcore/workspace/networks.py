@@ -1,6 +1,7 @@
 """A network in a workspace, stored to the last bit so that its plans keep their coverage."""
 
 import contextlib
+import dataclasses
 import hashlib
 import json
 import os
@@ -19,7 +20,7 @@ from dvbcore.arrays import Floats
 from dvbcore.io.atomic import replacing
 from dvbcore.io.formats.instance_files import TERRAIN_BYTES
 from dvbcore.model.instance import Instance
-from dvbcore.model.options import Limits
+from dvbcore.model.options import Limits, RuleName
 from dvbcore.model.scenario import Scenario
 from dvbcore.model.terrain import Terrain
 from dvbcore.model.uncertainty import Uncertainty
@@ -50,10 +51,11 @@ def stored_bytes(instance: Instance) -> int:
 
 
 class NetworkRecord(Record):
-    """`scenario` has the bands that the network came with; `uncertainty` those now in force.
+    """`scenario` has the bands that the network came with; `uncertainty`, `plan` and `rule` are
+    those last chosen, which a new tab opens with.
 
-    `plan` names the chosen plan. Without one, the newest result is current. `content` is its
-    `content_id`, and `terrain` its terrain's fingerprint. The first release stored neither.
+    `content` is its `content_id`, and `terrain` its terrain's fingerprint. The first release
+    stored neither, nor a rule.
     """
 
     created: float
@@ -64,6 +66,7 @@ class NetworkRecord(Record):
     uncertainty: Uncertainty
     limits: Limits = Limits()
     plan: str | None = None
+    rule: RuleName | None = None
     content: str | None = None
     has_interfering: bool = False
     terrain: str | None = None
@@ -71,9 +74,13 @@ class NetworkRecord(Record):
 
 @dataclass(frozen=True)
 class StoredNetwork:
-    """Its id is given when it is first stored, and never changes."""
+    """Its id is given when it is first stored, and never changes.
+
+    `bands` are one tab's own, which then stand in for those that were last chosen.
+    """
 
     folder: Path
+    bands: Uncertainty | None = dataclasses.field(default=None, compare=False)
 
     @property
     def id(self) -> str:
@@ -87,13 +94,18 @@ class StoredNetwork:
     def name(self) -> str:
         return self.record.scenario.name
 
+    @property
+    def uncertainty(self) -> Uncertainty:
+        """The bands in force."""
+        return self.bands or self.record.uncertainty
+
     def update(self, **changes: Any) -> None:
         self.record.replace(**changes).write(self.folder / _RECORD)
 
     def instance(self, uncertainty: Uncertainty | None = None) -> Instance:
         """The instance under the given bands, or else those in force."""
         record = self.record
-        scenario = record.scenario.replace(uncertainty=uncertainty or record.uncertainty)
+        scenario = record.scenario.replace(uncertainty=uncertainty or self.uncertainty)
         with reading(self.folder / _TABLES):
             stat = (self.folder / _TABLES).stat()
         version = _Version(stat.st_ino, stat.st_mtime_ns, record.has_interfering, record.terrain)

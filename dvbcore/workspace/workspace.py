@@ -211,7 +211,7 @@ def _request(
     request = Request(kind=kind, title=title, created=time.time(), params=dict(params))
     if network is None:
         return request
-    return request.replace(network=network.id, uncertainty=network.record.uncertainty)
+    return request.replace(network=network.id, uncertainty=network.uncertainty)
 
 
 def _problem(read: Callable[..., object], *arguments: object) -> str:

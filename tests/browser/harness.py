@@ -1,9 +1,9 @@
 """A real dashboard server and a real Chromium, for tests, benchmarks and scratch scripts:
 
     with Server(workspace_folder) as server, chromium() as browser:
-        dashboard = Dashboard.visit(browser, server, "coverage", dark=True)
+        dashboard = Dashboard.visit(browser, server, "map", dark=True)
         dashboard.click("Save")
-        dashboard.screenshot("coverage.png")
+        dashboard.screenshot("map.png")
 
 `Dashboard.page` is Playwright's page, for everything else.
 """
@@ -17,7 +17,7 @@ import subprocess
 import sys
 import tempfile
 from pathlib import Path
-from urllib.parse import urlsplit
+from urllib.parse import parse_qsl, urlsplit
 
 from playwright.sync_api import expect, sync_playwright
 
@@ -26,6 +26,8 @@ from tests.runs.searches import PATIENCE_SECONDS, wait_until
 
 ROOT = Path(__file__).resolve().parents[2]
 expect.set_options(timeout=PATIENCE_SECONDS * 1000)
+
+WINDOW = {"width": 1440, "height": 900}
 
 _OFFLINE = [
     "--disable-background-networking",
@@ -93,6 +95,7 @@ class Server:
         self._environment = {
             **inherited,
             "DVBPLAN_WORKSPACE": str(self.workspace),
+            "DVBPLAN_PRECOMPILE": "0",
             "STREAMLIT_SERVER_HEADLESS": "true",
             "STREAMLIT_CLIENT_SHOW_ERROR_DETAILS": "full",
             **settings,
@@ -143,7 +146,7 @@ class Dashboard:
         self.server = server
         self.outside_requests = []
         self.context = browser.new_context(
-            viewport={"width": 1366, "height": 768}, color_scheme="dark" if dark else "light"
+            viewport=WINDOW, color_scheme="dark" if dark else "light"
         )
         self.context.set_default_timeout(PATIENCE_SECONDS * 1000)
         self.context.route(re.compile(rf"^(?!{re.escape(server.url)}/)"), self._refuse)
@@ -158,9 +161,8 @@ class Dashboard:
         return dashboard
 
     def open(self, path=""):
-        """Load an address afresh, such as "coverage". A hosted visitor keeps their workspace."""
-        query = urlsplit(self.page.url).query
-        self.page.goto(f"{self.server.url}/{path}" + (f"?{query}" if query else ""))
+        """Load an address afresh, such as "map?layer=margin"."""
+        self.page.goto(f"{self.server.url}/{path}")
         self._wait_for_frame()
 
     def reload(self):
@@ -226,15 +228,22 @@ class Dashboard:
 
     def metric(self, label):
         """The value that a headline figure shows."""
-        value = self._widget("stMetric", label).get_by_test_id("stMetricValue")
+        named = re.compile(rf"^{re.escape(label)}( under the .* rule)?$")
+        value = self._widget("stMetric", named).get_by_test_id("stMetricValue")
         return " ".join(value.inner_text().split())
 
-    def screenshot(self, path, *, height=768):
-        """Save a picture. A greater height shows what lies below the fold."""
-        self.page.set_viewport_size({"width": 1366, "height": height})
+    def screenshot(self, path, *, size=None):
+        """Save a picture. `size` is another window's width and height, for this picture alone."""
+        if size:
+            self.page.set_viewport_size(dict(zip(WINDOW, size, strict=True)))
         self.page.wait_for_timeout(1200)  # Maps and charts draw after the script has ended.
         self.page.screenshot(path=path)
-        self.page.set_viewport_size({"width": 1366, "height": 768})
+        self.page.set_viewport_size(WINDOW)
+
+    @property
+    def address(self):
+        """The parameters in the address bar."""
+        return dict(parse_qsl(urlsplit(self.page.evaluate("location.href")).query))
 
     def close(self):
         self.context.close()

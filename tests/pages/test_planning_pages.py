@@ -1,10 +1,6 @@
 """The pages that set a network up and plan it, without a browser."""
 
-import os
-from pathlib import Path
-
 import pytest
-from streamlit.testing.v1 import AppTest
 
 from dvbcore.coverage import evaluate
 from dvbcore.jobs.energy import answer_of, curve_of
@@ -12,52 +8,19 @@ from dvbcore.model.options import Limits
 from dvbcore.model.plan import Plan
 from dvbcore.model.uncertainty import Uncertainty
 from dvbcore.workspace.catalogue import Catalogue
-from dvbcore.workspace.config import ServerConfig
-from dvbcore.workspace.workspace import Workspace
-from tests.builders import ROOT, best_by_enumeration, random_instance
+from tests.builders import best_by_enumeration, random_instance
+from tests.pages import app as app_tools
+from tests.pages.app import figure, labelled, ran, words
 from tests.runs.searches import wait_until
+from ui.widgets.navigation import OLD_ADDRESSES
 
 INSTANCE = random_instance(3, 6, 60, uncertainty=Uncertainty.paper())
 FULL = Plan.full_power(INSTANCE)
 STRONGEST = INSTANCE.station_ids[INSTANCE.max_erp_kw.argmax()]
 
 
-@pytest.fixture
-def workspace():
-    folder = Path(os.environ["DVBPLAN_WORKSPACE"])
-    workspace = Workspace(folder, ServerConfig(folder))
-    yield workspace
-    for run in workspace.runs():
-        run.delete()
-
-
-@pytest.fixture
-def network(workspace):
-    return workspace.add_network(INSTANCE)
-
-
 def open_page(name):
-    app = AppTest.from_file(ROOT / "ui" / "main.py", default_timeout=180)
-    return ran(app.switch_page(f"../pages/{name}.py"))
-
-
-def ran(change):
-    app = change.run()
-    assert not app.exception
-    return app
-
-
-def labelled(elements, label):
-    return next(element for element in elements if element.label == label)
-
-
-def figure(app, label):
-    return labelled(app.metric, label).value.replace("\xa0", " ")
-
-
-def words(app):
-    text = " ".join(element.value for element in (*app.markdown, *app.error))
-    return text.replace("\\", "").replace("\xa0", " ")
+    return app_tools.open_page(*OLD_ADDRESSES.get(name, (name,)))
 
 
 def share(plan=None, bands=None):

@@ -3,7 +3,7 @@
     scene = network_scene(instance, reason_shading(coverage), coverage.plan)
 
 `maps.deck(scene)` draws it for the browser, `static_map.static_map(scene)` for a report, and
-`ui.map_view.show_map(scene, key=...)` puts it on a page with its legend and credit.
+`ui.widgets.map_view.show_map(scene, key=...)` puts it on a page with its legend and credit.
 """
 
 from dataclasses import dataclass, field
