@@ -7,12 +7,14 @@ import numpy as np
 from dvbcore.arrays import Bools, Floats, Ints
 from dvbcore.compiled import inner_kernel, subroutine
 from dvbcore.coverage.broadcast.kernels import (
+    VERDICT_SIZE,
     Signals,
     Transmission,
     best_window,
     margin_of,
     receive,
     split,
+    store,
     verdict_on,
 )
 
@@ -29,7 +31,7 @@ class Findings(NamedTuple):
 
 def findings_for(testpoints: int) -> Findings:
     stations, flags = np.full((2, testpoints), -1), np.zeros((2, testpoints), np.bool_)
-    return Findings(np.empty((testpoints, 4)), *stations, *flags)
+    return Findings(np.empty((testpoints, VERDICT_SIZE)), *stations, *flags)
 
 
 @subroutine
@@ -47,8 +49,7 @@ def describe(on_air: Transmission, work: Signals, findings: Findings) -> None:
     for t in range(len(findings.server)):
         count, aim = receive(on_air, t, work)
         found = verdict_on(on_air.receiver, work, count)
-        for k in range(len(found)):
-            findings.verdicts[t, k] = found[k]
+        store(found, findings.verdicts, t)
         if found.useful == 0:
             findings.too_weak[t] = True
             continue

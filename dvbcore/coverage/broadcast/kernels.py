@@ -60,12 +60,17 @@ def signals_for(stations: int) -> Signals:
 
 class Verdict(NamedTuple):
     """The margin is 0 or more where the place is covered. The log of C/(N+I) has the standard
-    deviation `spread`. `useful` and `interfering` are sums of medians."""
+    deviation `spread`. `useful` and `interfering` are sums of medians, in the window that
+    opens at `opens_us`."""
 
     margin: float
     spread: float
     useful: float
     interfering: float
+    opens_us: float
+
+
+VERDICT_SIZE = len(Verdict._fields)
 
 
 @inlined
@@ -201,20 +206,24 @@ def verdict_on(receiver: Receiver, work: Signals, count: int) -> Verdict:
     """For the signals that were just received."""
     opener = best_window(receiver, work, count)
     if opener < 0:
-        return Verdict(-np.inf, 1.0, 0.0, 0.0)
+        return Verdict(-np.inf, 1.0, 0.0, 0.0, 0.0)
     split(receiver, work, count, opener)
     useful, interfering = _window_sums(receiver, work, count, work.arrival_us[opener])
     margin, spread = margin_of(receiver, work.helps[:count], work.harms[:count], work.sorted)
-    return Verdict(margin, spread, useful, interfering)
+    return Verdict(margin, spread, useful, interfering, work.arrival_us[opener])
+
+
+@inlined
+def store(found: Verdict, verdicts: Floats, row: int) -> None:
+    for k in range(VERDICT_SIZE):
+        verdicts[row, k] = found[k]
 
 
 @inner_kernel
 def judge(on_air: Transmission, testpoints: Ints, work: Signals, verdicts: Floats) -> None:
     """Fill a row of `verdicts` for each of these testpoints."""
     for row in range(len(testpoints)):
-        found = verdict(on_air, testpoints[row], work)
-        for k in range(len(found)):
-            verdicts[row, k] = found[k]
+        store(verdict(on_air, testpoints[row], work), verdicts, row)
 
 
 @inner_kernel

@@ -115,7 +115,7 @@ class BroadcastRule(Rule):
 
     def margins(self, on_air: Transmission, testpoints: Ints) -> Floats:
         """In nepers, at `location_percent` of locations."""
-        verdicts = np.empty((len(testpoints), 4))
+        verdicts = np.empty((len(testpoints), kernels.VERDICT_SIZE))
         kernels.judge(on_air, testpoints, signals_for(len(on_air.erp_kw)), verdicts)
         return verdicts[:, 0]
 
@@ -124,7 +124,7 @@ class BroadcastRule(Rule):
 
         on_air, found = self.on_air(plan), findings_for(len(covered))
         describe(on_air, signals_for(len(plan.erp_kw)), found)
-        margin, spread, useful, interfering = found.verdicts.T
+        margin, spread, useful, interfering, _ = found.verdicts.T
         by_turning = np.zeros(len(covered), np.bool_)
         if not self.receiver.turns:
             turned = on_air._replace(receiver=self.receiver._replace(turns=True))

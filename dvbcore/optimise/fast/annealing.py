@@ -15,7 +15,7 @@ _PRICE_FACTORS, _LATE_PRICE_FACTORS = (1.6, 0.6), (8.0, 2.0)
 _LATE_SHARE = 0.75
 # An option this many temperatures under the best is as good as never drawn.
 _NEGLIGIBLE_DEFICIT = 20.0
-# The last sweep over delays is this much colder still, and a station's own delay gets a bonus of
+# A last sweep that settles is this much colder still, and the plainer option gets a bonus of
 # this many temperatures: enough to win every tie, and far too little to cost anyone service.
 _SETTLING, _TIE_BREAK = 1e-4, 50
 # How often the second level that is tried with the delays is any level, not a neighbouring one.
@@ -88,8 +88,8 @@ def temperature_at(cooling: Cooling, sweep: int) -> float:
 
 
 @subroutine
-def delay_temperature_at(cooling: Cooling, sweep: int) -> tuple[float, float]:
-    """The temperature of a sweep over delays, and the bonus for a station's own delay."""
+def settling_temperature_at(cooling: Cooling, sweep: int) -> tuple[float, float]:
+    """A sweep's temperature where the last one settles, and the bonus that breaks ties in it."""
     if sweep < cooling.sweeps - 1:
         return temperature_at(cooling, sweep), 0.0
     temperature = cooling.last * _SETTLING

@@ -11,14 +11,13 @@ import numpy as np
 
 from dvbcore.arrays import Floats, Ints
 from dvbcore.optimise.fast.search_state import SearchState
-from dvbcore.optimise.fast.stages import Anneal
+from dvbcore.optimise.fast.stages import level_scores
 from dvbcore.optimise.fast.surrogate import Solution
 
 # Each one that might be dropped costs an evaluation, so only this many more than must go are tried.
 _SPARE_CANDIDATES = 12
 # What one adds depends on the others, so no more than this share of the excess goes at a time.
 _DROPPED_AT_ONCE = 0.6
-_SCORING = Anneal(sweeps=1, temperature=1.0)
 
 
 @dataclass(frozen=True)
@@ -39,7 +38,7 @@ class ExchangeChanges:
         wanted = most + int(np.ceil(most * rng.uniform(*self.extra_share))) - state.allowed.sum()
         others = ~state.allowed & ~state.problem.foreign & (state.ranges.highest > 0)
         if by_score := rng.binomial(max(wanted, 0), self.by_score_chance):
-            gains = _SCORING.scores(state, others).max(axis=1) * others
+            gains = level_scores(state, others).max(axis=1) * others
             state.allowed[state.draw_among(gains**2, by_score)] = True
         strength = (state.surrogate.influence + 1e-9) * (others & ~state.allowed)
         state.allowed[state.draw_among(strength, wanted - (state.allowed & others).sum())] = True

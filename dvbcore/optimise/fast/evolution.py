@@ -13,6 +13,7 @@ from dvbcore.optimise.fast import moves
 from dvbcore.optimise.fast.penalties import Penalties
 from dvbcore.optimise.fast.phases import phases
 from dvbcore.optimise.fast.population import Member, Population
+from dvbcore.optimise.fast.repair import repair
 from dvbcore.optimise.fast.search_state import SearchState
 from dvbcore.optimise.fast.surrogate import Solution, Surrogate
 from dvbcore.optimise.monitor import Monitor
@@ -86,6 +87,8 @@ class Evolution:
     def _work(self, move: moves.Move, state: SearchState, other: Solution) -> _Offspring:
         move.apply(state, other)
         state.levels = self._problem.within_cap(state.levels, state.allowed)
+        if self._penalties.protects_many:
+            repair(state)
         return self._judged(state.solution)
 
     def _judged(self, solution: Solution) -> _Offspring:

@@ -38,8 +38,8 @@ class Penalties:
         problem, instance = self._problem, self._problem.instance
         self._town = _TOWN_SHARE * instance.total_population
         count = int(problem.must_cover.sum())
-        self._adapts = count > _FEW_MUST_COVER
-        self._least_extra = self._town * (_FEW_MUST_COVER / count if self._adapts else 1.0)
+        self.protects_many = count > _FEW_MUST_COVER
+        self._least_extra = self._town * (_FEW_MUST_COVER / count if self.protects_many else 1.0)
         self._extra = self._least_extra * problem.must_cover
         self._multipliers = np.full(len(problem.floors), _FIRST_MULTIPLIER)
         out_of_reach = [x.shortfall(instance, problem.reachable) > 0 for x in problem.floors]
@@ -61,6 +61,6 @@ class Penalties:
         missed = [floor.shortfall(problem.instance, covered) > 0 for floor in problem.floors]
         self._multipliers *= np.where(missed, _RISE, _FALL)
         self._multipliers = np.clip(self._multipliers, _LEAST_MULTIPLIER, self._most)
-        if self._adapts:
+        if self.protects_many:
             extra = self._extra * np.where(covered, _KEPT_FACTOR, _LOST_FACTOR)
             self._extra = np.clip(extra, self._least_extra, self._town) * problem.must_cover

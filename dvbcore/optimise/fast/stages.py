@@ -124,17 +124,9 @@ class Anneal:
 
     def apply(self, state: SearchState) -> None:
         movable = state.movable & (state.ranges.lowest < state.ranges.highest)
-        state.surrogate.anneal(state.solution, self._annealing(state, movable))
+        state.surrogate.anneal(state.solution, self.annealing(state, movable))
 
-    def scores(self, state: SearchState, stations: Bools) -> Floats:
-        """Stations × levels: what setting each of these alone to each level would add."""
-        scores = np.full(state.ranges.power_kw.shape, -np.inf)
-        scores[np.arange(len(scores)), state.levels] = 0.0
-        annealing = self._annealing(state, stations)._replace(scores=scores)
-        state.surrogate.anneal(state.solution, annealing)
-        return scores - scores[np.arange(len(scores)), state.levels, None]
-
-    def _annealing(self, state: SearchState, movable: Bools) -> Annealing:
+    def annealing(self, state: SearchState, movable: Bools) -> Annealing:
         problem, people = state.problem, state.problem.instance.total_population
         first = drawn(self.temperature, state.rng) * people
         price = drawn(self.price, state.rng) * people / max(problem.cap_kw, 1e-9)
@@ -159,4 +151,13 @@ class AnnealDelays(Anneal):
     def apply(self, state: SearchState) -> None:
         if len(state.delay_grid):
             movable = state.movable & (state.ranges.highest > 0)
-            state.surrogate.anneal_delays(state.solution, self._annealing(state, movable))
+            state.surrogate.anneal_delays(state.solution, self.annealing(state, movable))
+
+
+def level_scores(state: SearchState, stations: Bools) -> Floats:
+    """Stations × levels: what setting each of these stations alone to each level would add."""
+    scores, everyone = np.full(state.ranges.power_kw.shape, -np.inf), np.arange(len(stations))
+    scores[everyone, state.levels] = 0.0
+    annealing = Anneal(sweeps=1, temperature=1.0).annealing(state, stations)
+    state.surrogate.anneal(state.solution, annealing._replace(scores=scores))
+    return scores - scores[everyone, state.levels, None]

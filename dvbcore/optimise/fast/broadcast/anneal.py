@@ -5,15 +5,14 @@ import numpy as np
 from dvbcore.compiled import inlined, inner_kernel
 from dvbcore.optimise.fast.annealing import (
     Annealing,
-    delay_temperature_at,
     draw,
     draw_level,
     load_powers,
     measures_at,
     next_price,
     other_level,
+    settling_temperature_at,
     shuffle,
-    temperature_at,
 )
 from dvbcore.optimise.fast.broadcast.places import Places, measure_all
 from dvbcore.optimise.fast.broadcast.rating import Options, change, rate
@@ -52,17 +51,22 @@ def anneal(places: Places, run: Annealing, options: Options, with_delays: bool) 
             if with_delays:
                 level, delay_us = _draw_delay(places, run, options, s, sweep, (others_kw, price))
             else:
-                _rate_levels(places, run, options, s)
-                temperature = temperature_at(cooling, sweep)
+                temperature, tie_break = settling_temperature_at(cooling, sweep)
+                _rate_levels(places, run, options, s, tie_break)
                 level = draw_level(run, s, options.objective, others_kw, price, temperature)
             if level != run.levels[s] or delay_us != run.delay_us[s]:
-                run.levels[s], total_kw = level, others_kw + ranges.power_kw[s, level]
-                change(places, s, ranges.power_kw[s, level], delay_us)
+                before = erp_kw[s], run.delay_us[s]
+                if change(places, s, ranges.power_kw[s, level], delay_us) < 0:
+                    change(places, s, before[0], before[1])
+                else:
+                    run.levels[s], total_kw = level, others_kw + erp_kw[s]
         price = next_price(cooling, sweep, price, total_kw > ranges.cap_kw)
 
 
 @inlined
-def _rate_levels(places: Places, run: Annealing, options: Options, s: int) -> None:
+def _rate_levels(
+    places: Places, run: Annealing, options: Options, s: int, tie_break: float
+) -> None:
     lowest, highest = run.ranges.lowest[s], run.ranges.highest[s]
     count = rated = highest - lowest + 1
     if not len(run.scores) and np.random.random() >= _ALL_LEVELS_CHANCE:
@@ -74,6 +78,8 @@ def _rate_levels(places: Places, run: Annealing, options: Options, s: int) -> No
         )
         options.objective[at] = -np.inf
     rate(places, s, options, rated, run.weight)
+    for at in range(rated):
+        options.objective[at] -= tie_break * at
 
 
 @inlined
@@ -102,7 +108,7 @@ def _draw_delay(
             place = (at - 3 - _NEAR + offset) / _SPREAD * len(grid)
         options.delay_us[at] = grid[int(min(max(place, 0), len(grid) - 1))]
     rate(places, s, options, DELAY_OPTIONS, run.weight)
-    temperature, tie_break = delay_temperature_at(run.cooling, sweep)
+    temperature, tie_break = settling_temperature_at(run.cooling, sweep)
     for at in range(DELAY_OPTIONS):
         options.objective[at] -= price * max(
             0.0, others_kw + options.erp_kw[at] - run.ranges.cap_kw

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dvbcore.arrays import Floats, Ints
+from dvbcore.arrays import Bools, Floats, Ints
 from dvbcore.compiled import inlined, inner_kernel, subroutine
 from dvbcore.coverage.broadcast.kernels import (
     Signals,
@@ -19,7 +19,7 @@ from dvbcore.optimise.fast.broadcast.estimate import Estimator, Sums, margin_and
 # The columns of `Places.table` that follow the four sums. They fill one cache line.
 MARGIN, CORRECTION, OPENS_US, OPENER = range(4, 8)
 # An estimate this near 0 may have the wrong sign, so the rule's own test corrects it.
-_DOUBTFUL = 0.35
+DOUBTFUL = 0.5
 
 
 class ByStation(NamedTuple):
@@ -36,13 +36,17 @@ class ByStation(NamedTuple):
 
 
 class Places(NamedTuple):
-    """`on_air` has the thinned links and `whole` all of them; they share the plan's arrays."""
+    """`on_air` has the thinned links and `whole` all of them; they share the plan's arrays.
+
+    `protected` marks the testpoints that must be covered: the rule's test checks each change there.
+    """
 
     on_air: Transmission
     whole: Transmission
     by_station: ByStation
     estimator: Estimator
     table: Floats
+    protected: Bools
     work: Signals
 
 
@@ -85,7 +89,12 @@ def measure_all(places: Places, corrects: bool) -> None:
     table = places.table
     for t in range(len(table)):
         measure(places, t)
-        if corrects and abs(table[t, MARGIN]) < _DOUBTFUL:
-            error = verdict(places.whole, t, places.work).margin - table[t, MARGIN]
-            table[t, MARGIN] += error
-            table[t, CORRECTION] += error
+        if (corrects or places.protected[t]) and abs(table[t, MARGIN]) < DOUBTFUL:
+            correct(places, t)
+
+
+@subroutine
+def correct(places: Places, t: int) -> None:
+    error = max(verdict(places.whole, t, places.work).margin, -1e3) - places.table[t, MARGIN]
+    places.table[t, MARGIN] += error
+    places.table[t, CORRECTION] += error

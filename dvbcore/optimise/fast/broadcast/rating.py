@@ -15,10 +15,12 @@ from dvbcore.optimise.fast.broadcast.estimate import (
 )
 from dvbcore.optimise.fast.broadcast.places import (
     CORRECTION,
+    DOUBTFUL,
     MARGIN,
     OPENER,
     OPENS_US,
     Places,
+    correct,
     estimate,
     measure,
     store_sums,
@@ -205,15 +207,17 @@ def _rate_afresh(
 
 
 @subroutine
-def change(places: Places, s: int, erp_kw: float, delay_us: float) -> None:
-    """Set a station, and bring its testpoints up to date."""
+def change(places: Places, s: int, erp_kw: float, delay_us: float) -> int:
+    """Set a station, and bring its testpoints up to date. Returns how many more of those that must
+    be covered now are."""
+    gained = 0
     on_air, table = places.on_air, places.table
     receiver, old_kw, old_us = on_air.receiver, on_air.erp_kw[s], on_air.delay_us[s]
     on_air.erp_kw[s], on_air.delay_us[s] = erp_kw, delay_us
     change_kw = abs(erp_kw - old_kw) if delay_us == old_us else max(erp_kw, old_kw)
     for link in range(places.by_station.start[s], places.by_station.start[s + 1]):
         t, wanted, interfering = _signal(places, s, link)
-        sums = sums_at(table, t)
+        sums, was_covered = sums_at(table, t), table[t, MARGIN] >= 0
         size = change_kw * (wanted / (sums.useful + 1e-30) + interfering / (1.0 + sums.interfering))
         if size > (_NEGLIGIBLE if receiver.turns else _LARGE) or table[t, OPENER] == s:
             measure(places, t)
@@ -228,3 +232,9 @@ def change(places: Places, s: int, erp_kw: float, delay_us: float) -> None:
             if size > _NEGLIGIBLE:
                 found = margin_and_slopes(places.estimator, sums)[0]
                 table[t, MARGIN] = found + table[t, CORRECTION]
+        if places.protected[t]:
+            margin = abs(table[t, MARGIN])
+            if margin < DOUBTFUL and (size > _NEGLIGIBLE or _LEVERAGE * size > margin):
+                correct(places, t)
+            gained += int(table[t, MARGIN] >= 0) - int(was_covered)
+    return gained

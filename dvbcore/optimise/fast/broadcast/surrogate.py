@@ -35,6 +35,7 @@ class BroadcastSurrogate(Surrogate):
         self._links, self._whole = links, rule.on_air(problem.unshaped)
         self._estimator = estimator_for(rule.receiver, rule.reception.spread_db)
         self._by_station = _by_station(links, rule.receiver.turns, len(problem.lowest))
+        self._protected = problem.must_cover.copy()
 
     @cached_property
     def influence(self) -> Floats:
@@ -71,7 +72,9 @@ class BroadcastSurrogate(Surrogate):
         whole = self._on_air(solution, np.zeros(0, np.int64))
         table, work = np.zeros((len(self.wanted), 8)), signals_for(len(solution.levels))
         thinned = whole._replace(links=self._links)
-        return Places(thinned, whole, self._by_station, self._estimator, table, work)
+        return Places(
+            thinned, whole, self._by_station, self._estimator, table, self._protected, work
+        )
 
     def _on_air(self, solution: Solution, first: Ints) -> Transmission:
         """With rows of pattern gains for the `first` stations, then the others that have one."""

@@ -14,12 +14,12 @@ from dvbcore.coverage.paper.timed_links import sort_and_open_windows, sort_arriv
 from dvbcore.optimise.fast.annealing import (
     Annealing,
     Delays,
-    delay_temperature_at,
     draw,
     load_powers,
     measures_at,
     next_price,
     other_level,
+    settling_temperature_at,
     shuffle,
 )
 from dvbcore.optimise.fast.paper.layout import ByStation, Layout
@@ -59,7 +59,7 @@ def anneal_delays(layout: Layout, run: Annealing, sums: RunningSums) -> None:
                 sort_and_open_windows(links, timing, t, delay_us)
                 measure(links, t, erp_kw, sums)
                 sums.surplus[t] = abs(sums.surplus[t])
-        temperature, tie_break = delay_temperature_at(cooling, sweep)
+        temperature, tie_break = settling_temperature_at(cooling, sweep)
         shuffle(run.order)
         for s in run.order:
             if run.halt[0]:
