@@ -14,13 +14,15 @@ from dvbcore.model.instance import Instance
 from dvbcore.model.plan import Plan
 from dvbcore.model.settings import Settings
 from dvbcore.radio.editing import with_stations
+from dvbcore.studies.sites.aims import pinned_testpoints, with_turns
 
 
 class Change(Settings):
     """New settings for one station, by id. None leaves a setting alone.
 
     An empty `attenuation_db` takes a pattern away. `site` is a row of stations.csv without its id,
-    and adds the station: at its maximum ERP, unless `erp_kw` is given.
+    and adds the station: at its maximum ERP, unless `erp_kw` is given. Aerials keep their aim,
+    but for the testpoints in `turns`, which maps each one's id to the station that it turns to.
     """
 
     station: str
@@ -28,6 +30,7 @@ class Change(Settings):
     delay_us: float | None = None
     attenuation_db: tuple[float, ...] | None = None
     site: dict[str, str | float | None] | None = None
+    turns: dict[str, str] = Field(default_factory=dict, repr=False)
 
 
 def with_changes(
@@ -35,7 +38,8 @@ def with_changes(
 ) -> tuple[Instance, Plan]:
     """The network, with any added stations at its end, and the plan after each change in turn."""
     if sites := [{**change.site, "id": change.station} for change in changes if change.site]:
-        instance = _with_sites(instance, json.dumps(sites))
+        turns = {place: aim for change in changes for place, aim in change.turns.items()}
+        instance = _with_sites(instance, json.dumps([sites, turns]))
         plan, _ = carry_plan(plan, instance, new_stations="full")
     for change in changes:
         plan = plan.with_station(
@@ -66,10 +70,13 @@ def changes_between(plan: Plan, other: Plan) -> list[Change]:
 
 # Predicting a site's fields costs far more than judging a plan.
 @lru_cache(maxsize=8)
-def _with_sites(instance: Instance, sites: str) -> Instance:
-    table = pd.concat([instance.stations, pd.DataFrame(json.loads(sites))], ignore_index=True)
+def _with_sites(instance: Instance, sites_and_turns: str) -> Instance:
+    sites, turns = json.loads(sites_and_turns)
+    table = pd.concat([instance.stations, pd.DataFrame(sites)], ignore_index=True)
     if len(taken := table["id"][table["id"].duplicated()]):
         raise InputError(
             f"There is a station {taken.iloc[0]!r} already. Choose another id."
         )
-    return with_stations(instance, table)[0]
+    turns = {place: aim for place, aim in turns.items() if aim in set(table["id"])}
+    testpoints = with_turns(instance, pinned_testpoints(instance), turns)
+    return with_stations(instance, table)[0].replace(testpoints=testpoints)
