@@ -42,13 +42,19 @@ def land_outlines(bounds: Bounds) -> list[Floats]:
     return outlines
 
 
-def town_labels(bounds: Bounds, most: int = 20) -> pd.DataFrame:
-    """name, lat, lon and population of the largest towns whose labels would not collide."""
+def towns_in(bounds: Bounds, most: int) -> pd.DataFrame:
+    """name, lat, lon and population of the largest towns, from the largest."""
     west, south, east, north = _eastwards(bounds)
     towns = world_towns()[["name", "lat", "lon", "population"]]
     towns = towns[towns["lat"].between(south, north)]
     towns = towns.assign(lon=near_longitude(towns["lon"].to_numpy(), (west + east) / 2))
-    towns = towns[towns["lon"].between(west, east)].nlargest(_LABEL_CANDIDATES, "population")
+    return towns[towns["lon"].between(west, east)].nlargest(most, "population")
+
+
+def town_labels(bounds: Bounds, most: int = 20) -> pd.DataFrame:
+    """As `towns_in`, but only those whose labels would not collide."""
+    west, south, east, north = _eastwards(bounds)
+    towns = towns_in(bounds, _LABEL_CANDIDATES)
     narrowing = np.cos(np.radians((south + north) / 2))
     side = max((east - west) * narrowing, north - south)
     x, y = towns["lon"].to_numpy() * narrowing, towns["lat"].to_numpy()

@@ -1,7 +1,8 @@
 """A scene as a pydeck map. It asks for nothing from the network unless `online` is set.
 
-Rows are bare lists, because the browser's time goes on reading the JSON. Each row that can be
-picked is [lon, lat, its index in the scene's table, tooltip title, tooltip text, ...].
+Rows are bare lists, because the browser's time goes on reading the JSON. Each row that has a
+tooltip is [lon, lat, its index in the scene's table, tooltip title, tooltip text, ...].
+A station's goes on with its radius in pixels, its two colours, and whether it is always named.
 """
 
 import json
@@ -15,7 +16,8 @@ from pydeck.bindings import json_tools
 
 from dvbcore.figures.maps import frame as frames
 from dvbcore.figures.maps.frame import Frame
-from dvbcore.figures.maps.legend import station_colours
+from dvbcore.figures.maps.landmarks import LAND_BEYOND_VIEW
+from dvbcore.figures.maps.legend import LINK_COLOURS, STATION_FILL, station_colours
 from dvbcore.figures.maps.scene import Scene
 from dvbcore.figures.maps.shading import Shading
 from dvbcore.figures.maps.town_labels import town_labels
@@ -23,8 +25,6 @@ from dvbcore.figures.palette import MapColours, map_colours, rgb
 from dvbcore.model.geometry import KM_PER_DEGREE
 from dvbcore.wording import place_names, power_words
 
-INDEX_COLUMN = 2
-TESTPOINT_LAYER, STATION_LAYER = "testpoints", "stations"
 _POSITION = "[this[0],this[1]]"
 _PIXELS = '"pixels"'  # pydeck reads a string as an expression unless it is quoted twice
 # A slight overlap hides the seams between cells.
@@ -35,7 +35,6 @@ _CORNERS = (
     ("-this[7]", "-this[8]"),
     ("+this[8]", "-this[7]"),
 )
-_LAND_BEYOND_VIEW = 2.6
 _TOOLTIP = {
     "html": "<b>{3}</b><br>{4}",
     "style": {"background": "#1B2028", "color": "#FFF", "fontSize": "13px", "borderRadius": "6px"},
@@ -54,19 +53,17 @@ def deck(
     online: bool = False,
     width: int = 640,
     height: int = 440,
-    edition: int = 0,
+    with_towns: bool = True,
 ) -> pdk.Deck:
-    """The map, fitted to `width` × `height` pixels.
-
-    `edition` ends the ids of the layers that can be picked. A new one drops the browser's
-    selection, which would otherwise fade every colour away from its legend.
-    """
+    """The map, fitted to `width` × `height` pixels. The dashboard names the towns itself."""
     frame, colours = frames.fitted(scene, width, height), map_colours(dark)
     layers = []
     if scene.shading is not None:
-        layers.append(_testpoints(scene, scene.shading, frame, online, edition))
-    layers += [_stations(scene, frame, edition), _marks(scene, frame, colours)]
-    if not online:
+        layers.append(_testpoints(scene, scene.shading, frame, online))
+    if scene.links:
+        layers.append(_links(scene, frame))
+    layers += [_stations(scene, frame), _marks(scene, frame, colours)]
+    if with_towns and not online:
         layers.append(_towns(scene, frame, colours))
     return _CompactDeck(
         layers,
@@ -83,7 +80,7 @@ def _offline_style(frame: Frame, colours: MapColours) -> str:
 
     With no style at all it would fetch Carto's, and a style given as a dict crashes it.
     """
-    polygons = [[ring.round(3).tolist()] for ring in frames.land(frame, _LAND_BEYOND_VIEW)]
+    polygons = [[ring.round(3).tolist()] for ring in frames.land(frame, LAND_BEYOND_VIEW)]
     land = {"type": "geojson", "data": {"type": "MultiPolygon", "coordinates": polygons}}
     coast = {"line-color": colours.coast, "line-width": 0.8}
     layers = [
@@ -95,10 +92,8 @@ def _offline_style(frame: Frame, colours: MapColours) -> str:
     return "data:application/json," + quote(json.dumps(style, separators=(",", ":")), safe="[],")
 
 
-def _testpoints(
-    scene: Scene, shading: Shading, frame: Frame, online: bool, edition: int
-) -> pdk.Layer:
-    drawn, names = scene.drawn, place_names(scene.testpoints)
+def _testpoints(scene: Scene, shading: Shading, frame: Frame, online: bool) -> pdk.Layer:
+    drawn, names = scene.drawn, scene.testpoint_names or place_names(scene.testpoints)
     people = scene.testpoints["population"].tolist()
     rows = drawn.rows.tolist()
     columns = [
@@ -110,7 +105,7 @@ def _testpoints(
         shading.classes[drawn.rows].tolist(),
     ]
     shared: dict[str, Any] = {
-        "id": f"{TESTPOINT_LAYER}-{edition}",
+        "id": "testpoints" if drawn.cell_km else "testpoints-as-dots",
         "get_fill_color": f"({[rgb(colour) for colour in shading.colours]})[this[5]]",
         "opacity": 0.4 if online else 1,
         "pickable": True,
@@ -127,8 +122,8 @@ def _testpoints(
     return pdk.Layer("SolidPolygonLayer", _rows(columns), get_polygon=f"[{square}]", **shared)
 
 
-def _stations(scene: Scene, frame: Frame, edition: int) -> pdk.Layer:
-    stations, colours = scene.stations, station_colours(scene)
+def _stations(scene: Scene, frame: Frame) -> pdk.Layer:
+    stations, colours, named = scene.stations, station_colours(scene), scene.named_stations
     erp_kw = stations["erp_kw"].to_numpy(float)
     notes = scene.station_shading.notes if scene.station_shading else [""] * len(stations)
     powers = ["no ERP given" if np.isnan(power) else power_words(power) for power in erp_kw]
@@ -142,17 +137,35 @@ def _stations(scene: Scene, frame: Frame, edition: int) -> pdk.Layer:
             scene.station_radius_px.round(1).tolist(),
             [rgb(fill) for fill, _ in colours],
             [rgb(rim) for _, rim in colours],
+            [int(s in named) for s in range(len(stations))],
         ]
     )
     return _circles(
         sorted(rows, key=lambda row: -row[5]),
-        id=f"{STATION_LAYER}-{edition}",
+        id="stations",
         get_radius="this[5]",
         get_fill_color="this[6]",
         get_line_color="this[7]",
         get_line_width=0.9,
         stroked=True,
         pickable=True,
+    )
+
+
+def _links(scene: Scene, frame: Frame) -> pdk.Layer:
+    lines = [
+        [np.column_stack([frame.unwrapped(ends[:, 1]), ends[:, 0]]).tolist(), width, rgb(colour)]
+        for role, ends in scene.links.items()
+        for width, colour in ((5.5, STATION_FILL), (2.5, LINK_COLOURS[role]))
+    ]
+    return pdk.Layer(
+        "LineLayer",
+        lines,
+        id="links",
+        get_source_position="this[0][0]",
+        get_target_position="this[0][1]",
+        get_width="this[1]",
+        get_color="this[2]",
     )
 
 

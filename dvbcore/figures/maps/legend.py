@@ -13,18 +13,22 @@ from dvbcore.wording import power_words
 _ROW = "display:flex;flex-wrap:wrap;align-items:center;gap:0 .9em"
 _ENTRY = "display:inline-flex;align-items:center;gap:.35em"
 STATION_FILL, STATION_RIM, OFF_FILL = "#FFFFFF", "#1B2028", "#565C66"
+LINK_COLOURS = {"server": STATION_RIM, "worst interferer": "#E4572E"}
 
 
 def legend_html(scene: Scene) -> str:
     """A row for the testpoints' colours, and one for the stations' sizes and colours."""
-    rows = []
+    colours, stations = [], []
     if scene.shading is not None:
-        rows.append(_colours(scene.shading, "2px" if scene.drawn.cell_km else "50%"))
-    if scene.station_shading is not None:
-        rows.append(_colours(scene.station_shading, "50%"))
+        colours = _colours(scene.shading, "2px" if scene.drawn.cell_km else "50%")
     if scene.largest_kw > 0:
-        rows.append(_sizes(scene))
-    return f'<div style="font-size:.82rem;line-height:1.65">{"".join(rows)}</div>'
+        stations += _sizes(scene)
+    if scene.station_shading is not None:
+        stations += _colours(scene.station_shading, "50%")
+    if scene.links:
+        stations += [_heading("Line to"), *map(_line, scene.links)]
+    rows = (f'<div style="{_ROW}">{"".join(row)}</div>' for row in (colours, stations) if row)
+    return f'<div style="font-size:.82rem;line-height:1.55">{"".join(rows)}</div>'
 
 
 def credit(scene: Scene) -> str:
@@ -50,16 +54,16 @@ def _on_or_off(erp_kw: float) -> tuple[str, str]:
     return (OFF_FILL, palette.PALE_GREY) if erp_kw == 0 else (STATION_FILL, STATION_RIM)
 
 
-def _colours(shading: Shading, corner: str) -> str:
+def _colours(shading: Shading, corner: str) -> list[str]:
     entries = [
         _entry(label, 12, colour, palette.translucent(palette.GREY, 0.6), corner)
         for k, (label, colour) in enumerate(zip(shading.labels, shading.colours, strict=True))
         if (shading.classes == k).any()
     ]
-    return _row(shading.title, entries) if entries else ""
+    return [_heading(shading.title), *entries] if entries else []
 
 
-def _sizes(scene: Scene) -> str:
+def _sizes(scene: Scene) -> list[str]:
     top_kw = 10 ** np.floor(np.log10(scene.largest_kw))
     powers = [scene.largest_kw, top_kw / 10, top_kw / 1_000]
     if (scene.stations["erp_kw"] == 0).any():
@@ -68,12 +72,16 @@ def _sizes(scene: Scene) -> str:
         _entry(power_words(erp_kw), 2 * float(scene.radius_px(erp_kw)), *_on_or_off(erp_kw), "50%")
         for erp_kw in powers
     ]
-    return _row("Station ERP", entries)
+    return [_heading("Station ERP"), *entries]
 
 
-def _row(title: str, entries: list[str]) -> str:
-    heading = f'<b style="font-weight:600">{escape(title)}</b>'
-    return f'<div style="{_ROW}">{heading}{"".join(entries)}</div>'
+def _heading(title: str) -> str:
+    return f'<b style="font-weight:600">{escape(title)}</b>'
+
+
+def _line(role: str) -> str:
+    look = f"width:16px;height:3px;background:{LINK_COLOURS[role]};outline:1px solid {STATION_FILL}"
+    return f'<span style="{_ENTRY}"><span style="{look}"></span>{role}</span>'
 
 
 def _entry(label: str, size_px: float, fill: str, rim: str, corner: str) -> str:

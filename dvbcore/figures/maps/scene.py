@@ -3,11 +3,13 @@
     scene = network_scene(instance, reason_shading(coverage), coverage.plan)
 
 `maps.deck(scene)` draws it for the browser, `static_map.static_map(scene)` for a report, and
-`ui.widgets.map_view.show_map(scene, key=...)` puts it on a page with its legend and credit.
+the dashboard's `show_map(scene, key=...)` puts it on a page with its legend and credit.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -16,19 +18,23 @@ from numpy.typing import ArrayLike
 from dvbcore.arrays import Floats, Ints
 from dvbcore.figures.maps.shading import NOT_DRAWN, Shading
 from dvbcore.geography.cells import turn_from_north
+from dvbcore.geography.naming import place_names
 from dvbcore.model.geometry import KM_PER_DEGREE
 from dvbcore.model.instance import Instance
 from dvbcore.model.plan import Plan
+from dvbcore.model.terrain import Terrain
 
 # Beyond this many testpoints a browser grows slow, and a screen has no pixels for more.
 MOST_PLACES_DRAWN = 40_000
+_MOST_ALWAYS_NAMED = 10
 
 
 @dataclass(frozen=True, eq=False)
 class Scene:
     """`stations` has lat, lon and erp_kw, and `testpoints` lat, lon and population.
 
-    `largest_kw` is the power that gets the largest marker. The marked places, by row, are ringed.
+    `largest_kw` is the power that gets the largest marker. The marked places, by row, are ringed,
+    as is the `pin` (lat, lon). Lines join the marked testpoint to its `server` and `interferer`.
     """
 
     stations: pd.DataFrame
@@ -42,6 +48,11 @@ class Scene:
     source: str = ""
     marked_station: int | None = None
     marked_testpoint: int | None = None
+    server: int | None = None
+    interferer: int | None = None
+    pin: tuple[float, float] | None = None
+    terrain: Terrain | None = None
+    testpoint_names: Sequence[str] = ()
 
     def radius_px(self, erp_kw: ArrayLike) -> Floats:
         """A cube root, as one network holds watts and kilowatts. Crowds get smaller markers."""
@@ -56,17 +67,41 @@ class Scene:
         radius = np.nan_to_num(self.radius_px(self.stations["erp_kw"]), nan=4.0)
         if self.station_shading is None:
             return radius
-        return np.where(self.station_shading.classes == NOT_DRAWN, radius, np.maximum(radius, 3.0))
+        return np.where(self.station_shading.classes == NOT_DRAWN, radius, np.maximum(radius, 4.5))
 
     @property
     def marks(self) -> list[tuple[float, float, float]]:
         """The lat, lon and radius in pixels of each ring."""
-        rings = []
+        rings: list[tuple[Any, float]] = []
         if (s := self.marked_station) is not None:
             rings.append((self.stations.iloc[s], self.station_radius_px[s] + 4))
         if (t := self.marked_testpoint) is not None:
             rings.append((self.testpoints.iloc[t], 7))
+        if self.pin is not None:
+            rings.append(({"lat": self.pin[0], "lon": self.pin[1]}, 4))
         return [(float(place["lat"]), float(place["lon"]), float(px)) for place, px in rings]
+
+    @property
+    def links(self) -> dict[str, Floats]:
+        """The (lat, lon) of both ends of the lines to the "server" and the "worst interferer"."""
+        if self.marked_testpoint is None:
+            return {}
+        place = self.testpoints.iloc[self.marked_testpoint]
+        ends = {"server": self.server, "worst interferer": self.interferer}
+        return {
+            role: np.array([[end["lat"], end["lon"]] for end in (place, self.stations.iloc[s])])
+            for role, s in ends.items()
+            if s is not None
+        }
+
+    @property
+    def named_stations(self) -> set[int]:
+        """Those that a map names at any zoom: the marked and linked ones, and a few shaded ones."""
+        named = {s for s in (self.marked_station, self.server, self.interferer) if s is not None}
+        if self.station_shading is not None:
+            shaded = np.flatnonzero(self.station_shading.classes != NOT_DRAWN)
+            named.update(shaded.tolist() if len(shaded) <= _MOST_ALWAYS_NAMED else ())
+        return named
 
     @cached_property
     def drawn(self) -> "Drawn":
@@ -134,6 +169,8 @@ def network_scene(
         instance.scenario.source,
         marked_station,
         marked_testpoint,
+        terrain=instance.terrain,
+        testpoint_names=place_names(instance),
     )
 
 

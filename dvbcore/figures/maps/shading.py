@@ -68,6 +68,8 @@ def by_value(
 def _amount(number: float, decimals: int, unit: str) -> str:
     if math.isnan(number):
         return ""
+    if number == -math.inf:
+        return "no signal"
     return _minus(f"{number:,.{decimals}f}").replace("inf", "∞") + f" {unit}"
 
 

@@ -5,7 +5,9 @@ from html import escape
 
 import numpy as np
 
+from dvbcore.arrays import Floats
 from dvbcore.figures.maps import frame as frames
+from dvbcore.figures.maps import landmarks
 from dvbcore.figures.maps.frame import Frame
 from dvbcore.figures.maps.legend import credit, legend_html, station_colours
 from dvbcore.figures.maps.scene import Scene
@@ -34,6 +36,7 @@ def map_svg(scene: Scene, width: int = 720, height: int = 520) -> str:
         f'<rect width="{width}" height="{height}" fill="{_COLOURS.sea}"/>',
         _land(frame),
         *(_testpoints(scene, scene.shading, frame) if scene.shading else ()),
+        *_landmarks(scene, frame),
         *_stations(scene, frame),
         *_towns(scene, frame),
         _scale_bar(frame),
@@ -46,12 +49,28 @@ def map_svg(scene: Scene, width: int = 720, height: int = 520) -> str:
 
 
 def _land(frame: Frame) -> str:
+    return f'<path fill="{_COLOURS.land}" d="{_lines(frames.land(frame, 1.1), frame)}"/>'
+
+
+def _landmarks(scene: Scene, frame: Frame) -> Iterator[str]:
+    if hills := landmarks.relief_in(scene, frame):
+        west, south, east, north = hills.bounds
+        (left, right), (top, bottom) = frame.project([north, south], [west, east])
+        box = f'x="{left:.1f}" y="{top:.1f}" width="{right - left:.1f}" height="{bottom - top:.1f}"'
+        yield f'<image {box} preserveAspectRatio="none" href="{hills.address}"/>'
+    for lines, opacity in ((landmarks.borders(frame), 0.25), (landmarks.coasts(frame, 1.1), 0.55)):
+        look = f'fill="none" stroke="{_COLOURS.ink}" stroke-opacity="{opacity}" stroke-width=".7"'
+        yield f'<path {look} d="{_lines(lines, frame)}"/>'
+
+
+def _lines(lines: list[Floats], frame: Frame) -> str:
+    """To the nearest half pixel, which keeps the file small."""
     outlines = []
-    for ring in frames.land(frame, 1.1):
-        x, y = frame.project(ring[:, 1], ring[:, 0])
-        outlines.append("M" + " ".join(map("{:.1f},{:.1f}".format, x, y)) + "z")
-    look = f'fill="{_COLOURS.land}" stroke="{_COLOURS.coast}" stroke-width=".7"'
-    return f'<path {look} d="{"".join(outlines)}"/>'
+    for line in lines:
+        points = np.round(2 * np.transpose(frame.project(line[:, 1], line[:, 0]))) / 2
+        points = points[np.r_[True, np.diff(points, axis=0).any(axis=1)]]
+        outlines.append("M" + " ".join(f"{x:g},{y:g}" for x, y in points.tolist()))
+    return "".join(outlines)
 
 
 def _testpoints(scene: Scene, shading: Shading, frame: Frame) -> Iterator[str]:
