@@ -1,6 +1,6 @@
-"""Time a what-if on the coverage map in real Chromium, from the click until the map is redrawn.
+"""Time a what-if on the Map page in real Chromium, from the click until the map is redrawn.
 
-python -m benchmarks.redraw_speed INSTANCE [--changes N]
+python -m benchmarks.redraw_speed INSTANCE [--changes N] [--rule RULE]
 """
 
 import argparse
@@ -9,12 +9,16 @@ import sys
 import tempfile
 from pathlib import Path
 
+import numpy as np
+
 sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 
+from dvbcore.coverage import RULES
 from dvbcore.io.formats.instances import load_instance
 from dvbcore.workspace.config import ServerConfig
 from dvbcore.workspace.workspace import Workspace
 from tests.browser.harness import Dashboard, Server, chromium
+from tests.browser.map_driver import MapDriver
 
 # Notes each click, and the moment each frame is finished: reading a pixel waits for the drawing.
 _STOPWATCH = """
@@ -54,6 +58,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("instance", type=Path)
     parser.add_argument("--changes", type=int, default=10)
+    parser.add_argument("--rule", choices=RULES, default="paper")
     arguments = parser.parse_args()
     instance = load_instance(arguments.instance)
     with tempfile.TemporaryDirectory() as folder:
@@ -61,13 +66,17 @@ def main() -> None:
         with Server(folder) as server, chromium() as browser:
             dashboard = Dashboard(browser, server)
             dashboard.page.add_init_script(_STOPWATCH)
-            dashboard.open("coverage")
+            dashboard.open(f"map?rule={arguments.rule}")
             dashboard.page.wait_for_function("performance.now() - window.drawnAt > 2000")
-            buttons = ("Switch off", "Switch on")
-            times = [timed_change(dashboard, buttons[n % 2]) for n in range(arguments.changes)]
+            # Another station each time, so that no plan has been judged before.
+            times = []
+            for row in np.argsort(-instance.max_erp_kw, kind="stable")[: arguments.changes]:
+                MapDriver(dashboard).click(*instance.stations.iloc[row][["lat", "lon"]])
+                times.append(timed_change(dashboard, "Switch off"))
     print(
         f"{len(instance.stations):,} stations × {len(instance.testpoints):,} testpoints, "
-        f"{len(times)} what-ifs: redrawn in {statistics.median(times):.2f} s at the median, "
+        f"{len(times)} what-ifs under {RULES[arguments.rule].title}: "
+        f"redrawn in {statistics.median(times):.2f} s at the median, "
         f"{min(times):.2f} s at best and {max(times):.2f} s at worst."
     )
 

@@ -10,19 +10,21 @@ from pyproj import CRS
 
 from dvbcore.coverage import evaluate
 from dvbcore.figures import palette
-from dvbcore.figures.maps import coverage_shadings, frame, scene
+from dvbcore.figures.maps import coverage_shadings, field_shadings, frame, scene
 from dvbcore.figures.maps import deck as maps
 from dvbcore.figures.maps.legend import credit, legend_html
 from dvbcore.figures.maps.scene import network_scene, station_scene
 from dvbcore.figures.maps.shading import NOT_DRAWN, by_value
 from dvbcore.figures.maps.static_map import map_svg, static_map
 from dvbcore.figures.maps.town_labels import town_labels
+from dvbcore.geography import naming
 from dvbcore.geography.projections import to_degrees
+from dvbcore.io.formats.instances import load_instance
 from dvbcore.model.geometry import distance_km
 from dvbcore.model.plan import Plan
 from dvbcore.model.uncertainty import Uncertainty
 from dvbcore.wording import place_names, power_words, total_words, unbroken
-from tests.builders import random_instance
+from tests.builders import ROOT, random_instance
 
 # Machado, Oliveira and Fernandes (2009), at full severity, on linear RGB.
 VISIONS = {
@@ -50,7 +52,11 @@ def layers(picture, **options):
 
 @pytest.mark.parametrize("vision", VISIONS)
 def test_colour_blind_readers_can_tell_every_class_apart(coverage, vision):
+    broadcast = evaluate(load_instance(ROOT / "sample_data/small-marche"), rule="broadcast")
     for shading in (
+        coverage_shadings.reason_shading(broadcast),
+        coverage_shadings.probability_shading(broadcast),
+        field_shadings.field_shading(coverage),
         coverage_shadings.reason_shading(coverage),
         coverage_shadings.margin_shading(coverage),
         coverage_shadings.difference_shading(coverage, coverage),
@@ -104,7 +110,7 @@ def test_each_row_carries_its_own_testpoint_and_class(coverage):
     for lon, lat, t, name, _, colour, _ in dots["data"]:
         place = coverage.instance.testpoints.iloc[t]
         assert (lon, lat) == pytest.approx((place["lon"], place["lat"]), abs=1e-4)
-        assert (name, colour) == (place["id"], coverage.reason[t])
+        assert (name, colour) == (naming.place_names(coverage.instance)[t], coverage.reason[t])
 
 
 def drawn_corners(layer, row):

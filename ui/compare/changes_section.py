@@ -8,7 +8,6 @@ from dvbcore.figures.maps.scene import network_scene
 from dvbcore.studies.plans.changes import ChangeList, change_list
 from dvbcore.wording import place_names, power_words
 from ui import state, widgets
-from ui.map.outage_view import show_outages
 from ui.widgets import Figure, heading
 from ui.widgets.map_view import show_map
 from ui.widgets.plan_views import export_menu, other_plan_picker, plan_picker
@@ -85,7 +84,7 @@ with title_row:
 change_tab, outage_tab = st.tabs(["Change list", "Outages"], key="changes tab", on_change="rerun")
 if outage_tab.open:
     with outage_tab:
-        show_outages(changes.after)
+        widgets.page_link("map", "Outages are on the Map page", section="outage")
 else:
     with change_tab:
         show_changes(changes)

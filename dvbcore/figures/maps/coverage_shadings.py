@@ -25,7 +25,7 @@ REASON_COLOURS = {
 }
 _SERVER_COLOURS = (*palette.SERIES, palette.YELLOW, palette.PURPLE)
 _MARGIN_EDGES_DB = (-10, -3, 0, 3, 10)
-_PROBABILITY_EDGES = (50, 70, 90, 95, 99)
+_PROBABILITY_EDGES = (50, 70, 95, 99)
 
 
 def reason_shading(coverage: Coverage) -> Shading:
@@ -43,7 +43,7 @@ def margin_shading(coverage: Coverage) -> Shading:
         coverage.covered, np.maximum(coverage.margin_db, 0), np.minimum(coverage.margin_db, -1e-9)
     )
     shading = by_value("Margin", margin_db, _MARGIN_EDGES_DB, "dB", palette.BAD + palette.GOOD)
-    return _under_rule(shading, coverage)
+    return under_rule(shading, coverage)
 
 
 def probability_shading(coverage: Coverage) -> Shading:
@@ -60,7 +60,7 @@ def probability_shading(coverage: Coverage) -> Shading:
     colours = palette.ramp(palette.BAD, short) + palette.ramp(
         palette.GOOD[1:], len(edges) + 1 - short
     )
-    return _under_rule(by_value("Location probability", percent, edges, "%", colours), coverage)
+    return under_rule(by_value("Location probability", percent, edges, "%", colours), coverage)
 
 
 def server_shading(coverage: Coverage) -> Shading:
@@ -132,13 +132,26 @@ def outage_shading(coverage: Coverage, lost: Bools) -> Shading:
     return _with_shares(classes, legend, coverage)
 
 
+def repair_shading(working: Coverage, failed: Coverage, repaired: Coverage) -> Shading:
+    """What a repair does for the places that a station's failure cuts off, and for the others."""
+    legend = {
+        "restored or gained": palette.BLUE,
+        "left without service": palette.VERMILION,
+        "keeps service": palette.PALE_BLUE,
+        "had none": palette.SOFT_GREY,
+    }
+    served, throughout = repaired.covered, working.covered & failed.covered
+    classes = np.select([served & ~throughout, working.covered & ~served, served], [0, 1, 2], 3)
+    return _with_shares(classes, legend, repaired)
+
+
 def _with_shares(classes: Ints, legend: dict[str, str], coverage: Coverage) -> Shading:
     shading, instance = by_class("Share of people", classes, legend), coverage.instance
     people = np.bincount(classes, instance.population, len(legend))
     shares = 100 * people / instance.total_population
     labels = (f"{label} {share:.1f} %" for label, share in zip(legend, shares, strict=True))
-    return _under_rule(dataclasses.replace(shading, labels=tuple(labels)), coverage)
+    return under_rule(dataclasses.replace(shading, labels=tuple(labels)), coverage)
 
 
-def _under_rule(shading: Shading, coverage: Coverage) -> Shading:
+def under_rule(shading: Shading, coverage: Coverage) -> Shading:
     return dataclasses.replace(shading, title=f"{shading.title}, under {coverage.rule.title}")

@@ -17,7 +17,7 @@ from pydeck.bindings import json_tools
 from dvbcore.figures.maps import frame as frames
 from dvbcore.figures.maps.frame import Frame
 from dvbcore.figures.maps.landmarks import LAND_BEYOND_VIEW
-from dvbcore.figures.maps.legend import LINK_COLOURS, STATION_FILL, station_colours
+from dvbcore.figures.maps.legend import LINK_COLOURS, station_colours
 from dvbcore.figures.maps.scene import Scene
 from dvbcore.figures.maps.shading import Shading
 from dvbcore.figures.maps.town_labels import town_labels
@@ -156,7 +156,7 @@ def _links(scene: Scene, frame: Frame) -> pdk.Layer:
     lines = [
         [np.column_stack([frame.unwrapped(ends[:, 1]), ends[:, 0]]).tolist(), width, rgb(colour)]
         for role, ends in scene.links.items()
-        for width, colour in ((5.5, STATION_FILL), (2.5, LINK_COLOURS[role]))
+        for width, colour in ((5, LINK_COLOURS[role][1]), (2.6, LINK_COLOURS[role][0]))
     ]
     return pdk.Layer(
         "LineLayer",

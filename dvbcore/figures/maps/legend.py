@@ -13,7 +13,11 @@ from dvbcore.wording import power_words
 _ROW = "display:flex;flex-wrap:wrap;align-items:center;gap:0 .9em"
 _ENTRY = "display:inline-flex;align-items:center;gap:.35em"
 STATION_FILL, STATION_RIM, OFF_FILL = "#FFFFFF", "#1B2028", "#565C66"
-LINK_COLOURS = {"server": STATION_RIM, "worst interferer": "#E4572E"}
+# A line and its casing.
+LINK_COLOURS = {
+    "server": (STATION_RIM, STATION_FILL),
+    "worst interferer": (palette.YELLOW, STATION_RIM),
+}
 
 
 def legend_html(scene: Scene) -> str:
@@ -80,7 +84,8 @@ def _heading(title: str) -> str:
 
 
 def _line(role: str) -> str:
-    look = f"width:16px;height:3px;background:{LINK_COLOURS[role]};outline:1px solid {STATION_FILL}"
+    line, casing = LINK_COLOURS[role]
+    look = f"width:16px;height:3px;background:{line};outline:1px solid {casing}"
     return f'<span style="{_ENTRY}"><span style="{look}"></span>{role}</span>'
 
 

@@ -34,7 +34,9 @@ def relief(terrain: Terrain, bounds: Bounds) -> Relief:
     west, south, east, north = bounds
     top, bottom = float(northing(north)), float(northing(south))
     metres_per_degree = 1_000 * KM_PER_DEGREE * np.cos(np.radians((south + north) / 2))
-    step = max(max(east - west, top - bottom) / _MOST_PIXELS, terrain.pixel_m / 3 / metres_per_degree)
+    step = max(
+        max(east - west, top - bottom) / _MOST_PIXELS, terrain.pixel_m / 3 / metres_per_degree
+    )
     lon = _middles(west, east, step)
     lat = latitude(_middles(top, bottom, step))
     heights = terrain.heights_at(*np.broadcast_arrays(lat[:, None], lon))

@@ -32,6 +32,10 @@ class Repair:
         """The testpoints that lose service by the failure, and do not get it back."""
         return self.outage.lost & ~self.repair.after.covered
 
+    @property
+    def people_still_lost(self) -> float:
+        return float(self.outage.after.instance.population[self.still_lost].sum())
+
     def describe(self) -> str:
         outage, repair, instance = self.outage, self.repair, self.outage.after.instance
         towns = outage.town_words("loses", _TOWNS_NAMED)
@@ -47,7 +51,7 @@ class Repair:
         words += f" Changing {count:,} other station{'s' * (count > 1)} brings it to "
         words += f"{repair.after.percent:.2f} %."
         if towns:
-            regained = outage.people_lost - instance.population[self.still_lost].sum()
+            regained = outage.people_lost - self.people_still_lost
             words += f" {regained:,.0f} of those people get their service back."
         if repair.people_lost:
             words += f" {repair.people_lost:,.0f} others lose theirs."

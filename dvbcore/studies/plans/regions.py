@@ -8,12 +8,22 @@ from dvbcore.coverage import Coverage
 from dvbcore.geography.naming import regions_of, towns_of
 from dvbcore.model.instance import Instance
 
+# Of the people of an average region.
+_CORNER_SHARE = 0.02
+
 
 def region_table(coverage: Coverage) -> pd.DataFrame:
     """name, population, coverage_percent and people `unserved`; the worst-served region first."""
     table = _with_coverage(_by_region(coverage.instance, ~coverage.covered))
     table = table.sort_values(["coverage_percent", "name"], ignore_index=True)
     return table[["name", "population", "coverage_percent", "unserved"]]
+
+
+def worst_served_regions(coverage: Coverage) -> pd.DataFrame:
+    """As `region_table`, but a region of which the network holds a mere corner comes last."""
+    table = region_table(coverage)
+    is_corner = table["population"] < _CORNER_SHARE * table["population"].mean()
+    return pd.concat([table[~is_corner], table[is_corner]], ignore_index=True)
 
 
 def worst_served_towns(coverage: Coverage, most: int | None = 10) -> pd.DataFrame:
@@ -35,6 +45,12 @@ def people_by_town(instance: Instance, chosen: Bools) -> pd.DataFrame:
 def people_by_region(instance: Instance, chosen: Bools) -> pd.DataFrame:
     """name, population and `people`, as for `people_by_town`."""
     return _most_first(_by_region(instance, chosen))
+
+
+def people_served_by(coverage: Coverage, station: int) -> float:
+    """Those who are covered, with this station (a row) as their server."""
+    served = coverage.covered & (coverage.server == station)
+    return float(coverage.instance.population[served].sum())
 
 
 def _by_region(instance: Instance, chosen: Bools) -> pd.DataFrame:

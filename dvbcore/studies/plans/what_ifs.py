@@ -10,10 +10,12 @@ from pydantic import Field
 
 from dvbcore.errors import InputError
 from dvbcore.model.carry_over import carry_plan
+from dvbcore.model.columns import STATION_COLUMNS
 from dvbcore.model.instance import Instance
 from dvbcore.model.plan import Plan
 from dvbcore.model.settings import Settings
 from dvbcore.radio.editing import with_stations
+from dvbcore.studies.sites import NewSite
 from dvbcore.studies.sites.aims import pinned_testpoints, with_turns
 
 
@@ -66,6 +68,21 @@ def changes_between(plan: Plan, other: Plan) -> list[Change]:
         )
         changes.append(Change(station=station, **{k: v for k, v in now.items() if v != was[k]}))
     return changes
+
+
+def changes_adding(sites: Sequence[NewSite]) -> list[Change]:
+    """What adds these sites, each with its power and delay, and turns the aerials that gain."""
+    columns = {column.name for column in STATION_COLUMNS} - {"id", "delay_us"}
+    return [
+        Change(
+            station=site.id,
+            site={name: value for name, value in site if name in columns and value != ""},
+            erp_kw=site.erp_kw,
+            delay_us=site.delay_us,
+            turns=site.turns,
+        )
+        for site in sites
+    ]
 
 
 # Predicting a site's fields costs far more than judging a plan.
