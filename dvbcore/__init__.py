@@ -27,6 +27,10 @@ _HOMES = {
     "coverage": ["Coverage", "evaluate"],
     "optimise.big_m.export": ["model_file"],
     "optimise.solve": ["solve"],
+    "studies.changes.curve": ["changes_curve"],
+    "studies.changes.order": ["order_of_work"],
+    "studies.changes.repair": ["replan_without"],
+    "studies.plans.both_rules": ["broadcast_check"],
     "studies.sites": ["NewSites", "SiteOptions", "add_site", "suggest_sites"],
 }
 _HOME_OF = {name: module for module, names in _HOMES.items() for name in names}

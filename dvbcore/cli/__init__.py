@@ -17,6 +17,7 @@ COMMANDS = (
     "reception",
     "export",
     "energy",
+    "changes",
     "sites",
     "sweep",
     "stress",

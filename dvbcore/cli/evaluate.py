@@ -2,76 +2,87 @@
 
 import json
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Literal
 
 import typer
 
 from dvbcore.cli import inputs
-from dvbcore.cli import solve_flags as flags
-from dvbcore.cli.terminal import say
+from dvbcore.cli.terminal import records, say
 from dvbcore.compiled import announce_compiling
 from dvbcore.errors import some_of
-from dvbcore.model.uncertainty import Uncertainty
 
 
 def command(
     instance_path: inputs.InstancePath,
     plan_path: inputs.OptionalPlanPath = None,
-    nominal: flags.Nominal = False,
-    as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object.")] = False,
+    nominal: inputs.Nominal = False,
+    as_json: inputs.Json = False,
     outages: Annotated[
         bool, typer.Option("--outages", help="Rank the stations by who loses if they fail.")
     ] = False,
     changes_from: Annotated[
         Path | None, typer.Option(metavar="TODAY.json", help="List the changes from this plan.")
     ] = None,
+    by: Annotated[
+        Literal["region"] | None,
+        typer.Option(help="Add each region's totals, and the worst-served towns."),
+    ] = None,
+    rule: inputs.RuleFlag = "paper",
+    carry_over: inputs.CarryOver = False,
 ) -> None:
     """Say exactly who a plan covers, and why the rest are not."""
     from dvbcore.coverage import REASON_WORDS, evaluate
-    from dvbcore.io.formats.instances import load_instance
+    from dvbcore.studies.plans.both_rules import broadcast_check
     from dvbcore.studies.plans.changes import change_list
     from dvbcore.studies.plans.outages import outages as rank_outages
+    from dvbcore.studies.plans.regions import region_table, worst_served_towns
+    from dvbcore.studies.tables import region_rows, town_rows
 
-    instance = load_instance(instance_path)
-    if nominal:
-        instance = instance.with_uncertainty(Uncertainty())
-    plan = inputs.plan_if_given(instance, plan_path)
-    today = inputs.plan_if_given(instance, changes_from)
+    instance = inputs.network(instance_path, rule, nominal, say_notes=as_json)
+    plan = inputs.plan_if_given(instance, plan_path, carry_over)
+    today = inputs.plan_if_given(instance, changes_from, carry_over)
     if plan is not None and (too_high := plan.above_maximum(instance)):
         say(f"Warning: {some_of(too_high)} is above its maximum ERP.")
 
     with announce_compiling(say):
-        coverage = evaluate(instance, plan)
-        people = {
-            words: float(instance.population[coverage.reason == reason].sum())
-            for reason, words in REASON_WORDS.items()
-        }
-        tables = {}
+        coverage = evaluate(instance, plan, rule=rule)
+        people = {REASON_WORDS[reason]: n for reason, n in coverage.people_by_reason.items()}
+        tables, remarks = {}, []
         if outages:
-            tables["outages"] = rank_outages(instance, coverage.plan).drop(columns=["lat", "lon"])
-        changes = None if today is None else change_list(instance, today, coverage.plan)
-    if changes is not None:
-        tables["changes"] = changes.stations
+            ranked = rank_outages(instance, coverage.plan, rule=rule)
+            tables["outages"] = ranked.drop(columns=["lat", "lon"])
+        if today is not None:
+            changes = change_list(instance, today, coverage.plan, rule=rule)
+            tables["changes"], remarks = changes.stations, [changes.describe()]
+            if (check := broadcast_check(instance, coverage.plan, today)) and check.warning:
+                say(f"Warning: {check.warning} {check.aerial_advice or ''}".strip())
 
+    expected = coverage.expected_percent
     if as_json:
+        if by:
+            tables["regions"] = region_table(coverage)
+            tables["worst_served_towns"] = worst_served_towns(coverage)
         report = {
             "coverage_percent": coverage.percent,
+            **({} if expected is None else {"expected_percent": expected}),
             "covered_testpoints": int(coverage.covered.sum()),
             "total_erp_kw": coverage.plan.total_erp_kw,
             "people": people,
+            "rule": rule,
         }
-        rows = {name: json.loads(table.to_json(orient="records")) for name, table in tables.items()}
-        print(json.dumps(report | rows))
+        print(json.dumps(report | {name: records(table) for name, table in tables.items()}))
         return
     print(
         f"{coverage.percent:.2f} % of the people are covered, at {coverage.covered.sum():,} of "
         f"{len(coverage.covered):,} testpoints, with {coverage.plan.total_erp_kw:,.1f} kW.",
-        instance.uncertainty.describe(),
+        f"That is under {coverage.rule.title}. {coverage.rule.assumptions()}",
         *(f"{count:>14,.0f}  {words}" for words, count in people.items()),
         sep="\n",
     )
-    for table in tables.values():
+    if expected is not None:
+        print(f"Expected coverage is {expected:.2f} %: each place counts by the share served.")
+    for table in (*((region_rows(coverage), town_rows(coverage)) if by else ()), *tables.values()):
         if len(table):
             print(f"\n{table.round(4).to_string(index=False, na_rep='')}")
-    if changes is not None:
-        print(changes.describe())
+    for remark in remarks:
+        print(remark)

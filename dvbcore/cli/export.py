@@ -6,11 +6,9 @@ from typing import Annotated
 import typer
 
 from dvbcore.cli import inputs
-from dvbcore.cli import solve_flags as flags
 from dvbcore.cli.terminal import say
 from dvbcore.compiled import announce_compiling
 from dvbcore.errors import InputError
-from dvbcore.model.uncertainty import Uncertainty
 
 _FORMAT_BY_SUFFIX = {
     ".xlsx": "xlsx",
@@ -21,8 +19,8 @@ _FORMAT_BY_SUFFIX = {
     ".tiff": "margin-geotiff",
 }
 _FORMAT_HELP = (
-    "xlsx, csv, coverage-csv, stations-geojson, coverage-geojson, stations-kml, coverage-kml or "
-    "margin-geotiff. If left out, the file's name decides."
+    "xlsx, csv, coverage-csv, regions-csv, towns-csv, stations-geojson, coverage-geojson, "
+    "stations-kml, coverage-kml or margin-geotiff. If left out, the file's name decides."
 )
 
 
@@ -34,20 +32,21 @@ def command(
     changes_from: Annotated[
         Path | None, typer.Option(metavar="TODAY.json", help="Add the changes from this plan.")
     ] = None,
-    nominal: flags.Nominal = False,
+    nominal: inputs.Nominal = False,
+    rule: inputs.RuleFlag = "paper",
+    carry_over: inputs.CarryOver = False,
 ) -> None:
     """Write a plan for spreadsheets and maps: xlsx, CSV, GeoJSON, KML or GeoTIFF."""
     from dvbcore.coverage import evaluate
     from dvbcore.exports import EXPORTS
     from dvbcore.io.atomic import write_atomically
-    from dvbcore.io.formats.instances import load_instance
 
     targets = _targets(out, file_format)
-    instance = load_instance(instance_path)
-    plan = inputs.plan_if_given(instance, plan_path)
-    before = inputs.plan_if_given(instance, changes_from)
+    instance = inputs.network(instance_path, rule, nominal)
+    plan = inputs.plan_if_given(instance, plan_path, carry_over)
+    before = inputs.plan_if_given(instance, changes_from, carry_over)
     with announce_compiling(say):
-        coverage = evaluate(instance, plan, uncertainty=Uncertainty() if nominal else None)
+        coverage = evaluate(instance, plan, rule=rule)
         for name, path in targets.items():
             if (refusal := EXPORTS[name].refusal(instance)) and len(targets) > 1:
                 say(f"{path.name} is left out. {refusal}")

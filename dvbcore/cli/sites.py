@@ -9,7 +9,7 @@ import typer
 
 from dvbcore.cli import build_flags as reading
 from dvbcore.cli import inputs
-from dvbcore.cli import solve_flags as flags
+from dvbcore.cli import search_flags as flags
 from dvbcore.cli.terminal import ProgressLines, interrupt_as_cancel, say
 from dvbcore.compiled import announce_compiling
 from dvbcore.errors import InputError
@@ -44,7 +44,7 @@ def command(
     ] = None,
     tries: Annotated[int, typer.Option(help="Places to try, where there is no list.")] = 200,
     rule: Annotated[RuleName, typer.Option(help="The coverage rule.")] = "paper",
-    nominal: flags.Nominal = False,
+    nominal: inputs.Nominal = False,
     turn_aerials: Annotated[
         bool, typer.Option(help="Count those who gain only by turning their aerial.")
     ] = True,

@@ -8,11 +8,10 @@ from typing import Annotated
 import typer
 
 from dvbcore.cli import inputs, study_flags
-from dvbcore.cli import solve_flags as flags
 from dvbcore.cli.terminal import INTERRUPTED, interrupt_as_cancel, say
 from dvbcore.errors import InputError
 
-_PANEL = "Fading (one of these; 5.5 dB log-normal unless set)"
+_PANEL = "Fading (one of these; unless set, log-normal: 5.5 dB, or the broadcast rule's spread)"
 
 
 def command(
@@ -30,39 +29,44 @@ def command(
         typer.Option(metavar="FILE", help="The errors of a drive test.", rich_help_panel=_PANEL),
     ] = None,
     draws: Annotated[int, typer.Option(metavar="N", help="How many times to fade.")] = 1_000,
-    seed: flags.Seed = 0,
-    as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object.")] = False,
+    seed: inputs.Seed = 0,
+    as_json: inputs.Json = False,
     scheduler: study_flags.Scheduler = None,
     cores: study_flags.Cores = None,
     study: study_flags.Study = None,
+    rule: inputs.RuleFlag = "paper",
+    carry_over: inputs.CarryOver = False,
 ) -> None:
-    """Judge plans under random fading, with the same draws for each."""
+    """Judge plans under random fading, with the same draws for each.
+
+    Under the broadcast rule, this is the simulation that checks the sums.
+    """
     from dvbcore.compiled import announce_compiling
     from dvbcore.io.atomic import check_writable
-    from dvbcore.io.formats.instances import load_instance
     from dvbcore.studies.executors.workers import Running
-    from dvbcore.studies.findings import stress_finding, stress_verdict
+    from dvbcore.studies.findings import stress_finding, stress_verdict, why_figures_differ
     from dvbcore.studies.measurements.drive_test import load_drive_test
-    from dvbcore.studies.stress.fading import PLANNING_SIGMA_DB, Fading
+    from dvbcore.studies.stress.fading import Fading
     from dvbcore.studies.stress.result import Stress, StressRequest, plans_to_test
     from dvbcore.studies.stress.run import run_stress
     from dvbcore.studies.tables import stress_rows
 
     if (sigma_db is not None) + bands + (errors is not None) > 1:
         raise InputError("Give only one of --sigma-db, --bands and --errors.")
+    inputs.refuse_bands(rule, {"--bands": bands})
     if study is not None:
         check_writable(study, folder=True)
-    instance = load_instance(instance_path)
+    instance = inputs.network(instance_path, rule)
     if errors is not None:
-        drive_test = load_drive_test(errors)
+        drive_test = load_drive_test(errors, instance)
         say(*drive_test.notes)
         fading = Fading.measured(drive_test.errors_db, drive_test.name)
     elif bands:
         fading = Fading.within(instance.uncertainty)
     else:
-        fading = Fading.log_normal(PLANNING_SIGMA_DB if sigma_db is None else sigma_db)
-    tested = plans_to_test(instance, *inputs.named_plans(instance, plan_paths))
-    request = StressRequest(plans=tested, fading=fading, draws=draws, seed=seed)
+        fading = Fading.usual(instance, rule) if sigma_db is None else Fading.log_normal(sigma_db)
+    tested = plans_to_test(instance, *inputs.named_plans(instance, plan_paths, carry_over))
+    request = StressRequest(plans=tested, fading=fading, draws=draws, seed=seed, rule=rule)
 
     def report(so_far: Stress) -> None:
         say(f"{so_far.draws:,} of {draws:,} draws done")
@@ -78,6 +82,6 @@ def command(
         print(json.dumps({**summaries[0], "draws": draws, "seed": seed, "plans": summaries}))
         return
     print(stress_rows(stress).to_string(), "Brackets hold 95 % confidence intervals.\n", sep="\n")
-    print(stress_finding(stress, stress.plans[0]))
+    print(stress_finding(stress, stress.plans[0]), why_figures_differ(stress), sep="\n")
     if verdict := stress_verdict(stress):
         print(verdict.words)

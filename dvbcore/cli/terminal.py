@@ -2,12 +2,16 @@
 
 import codecs
 import io
+import json
 import signal
 import sys
 import threading
 import unicodedata
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from typing import Any
+
+import pandas as pd
 
 from dvbcore.model.result import Progress
 
@@ -41,6 +45,11 @@ def say(*lines: str) -> None:
         print(line, file=sys.stderr)
 
 
+def records(table: pd.DataFrame) -> list[dict[str, Any]]:
+    """A table's rows for `--json`, with null for what is missing."""
+    return json.loads(table.to_json(orient="records"))
+
+
 class ProgressLines:
     """Prints a line to standard error whenever there is something new to say."""
 
@@ -50,7 +59,10 @@ class ProgressLines:
     def __call__(self, progress: Progress) -> None:
         line, best = progress.message, progress.best
         if best is not None:
-            line = f"{best.coverage_percent:6.2f} % (at most {best.bound_percent:.2f} %)  {line}"
+            in_reach = "" if best.has_useful_bound else " are in reach"
+            bound = f"at most {best.bound_percent:.2f} %{in_reach}"
+            about = bound if best.rule == "paper" else "broadcast rule"
+            line = f"{best.coverage_percent:6.2f} % ({about})  {line}"
         if line != self._last:
             self._last = line
             say(line if best is None else f"{best.seconds:6.1f} s  {line}")

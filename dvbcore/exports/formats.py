@@ -31,6 +31,8 @@ EXPORTS = {
     "xlsx": Export("Plan (Excel)", "plan.xlsx", _XLSX, sheets.workbook),
     "csv": Export("Plan (CSV)", "plan.csv", _CSV, sheets.stations_csv),
     "coverage-csv": Export("Coverage (CSV)", "coverage.csv", _CSV, sheets.coverage_csv),
+    "regions-csv": Export("Regions (CSV)", "regions.csv", _CSV, sheets.regions_csv),
+    "towns-csv": Export("Worst-served towns (CSV)", "towns.csv", _CSV, sheets.towns_csv),
     "stations-geojson": Export(
         "Stations (GeoJSON)", "stations.geojson", _GEOJSON, geojson.stations
     ),

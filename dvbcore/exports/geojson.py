@@ -51,7 +51,7 @@ def _collection(
     document = {
         "type": "FeatureCollection",
         "name": name,
-        "description": description(judged.instance.scenario),
+        "description": description(judged),
         "features": [
             {"type": "Feature", "geometry": shape, "properties": record}
             for shape, record in zip(shapes, records(table), strict=True)

@@ -22,7 +22,7 @@ _PIXELS_PER_SIDE = 4
 
 
 def margin(judged: Coverage, before: Plan | None) -> bytes:
-    """One band of worst-case margin in dB, and a second for the `before` plan if there is one."""
+    """One band of margin in dB, and a second for the `before` plan if there is one."""
     from rasterio.features import rasterize
     from rasterio.io import MemoryFile
     from rasterio.transform import Affine
@@ -79,5 +79,5 @@ def margin(judged: Coverage, before: Plan | None) -> bytes:
                     raster.write(values[part], band, Window(left, 0, part.shape[1], rows))
                 raster.set_band_description(band, name)
                 raster.set_band_unit(band, "dB")
-            raster.update_tags(TIFFTAG_IMAGEDESCRIPTION=description(instance.scenario))
+            raster.update_tags(TIFFTAG_IMAGEDESCRIPTION=description(judged))
         return bytes(file.read())

@@ -4,7 +4,7 @@ import html
 from collections.abc import Mapping
 from typing import Any
 
-from dvbcore.coverage import REASON_WORDS, Coverage
+from dvbcore.coverage import Coverage
 from dvbcore.exports.geojson import Geometry, points, testpoint_shapes
 from dvbcore.exports.tables import coverage_table, printable, records, station_table
 from dvbcore.figures import palette
@@ -32,13 +32,16 @@ def coverage(judged: Coverage, before: Plan | None) -> bytes:
         _placemark(record, shape, f"reason{reason}")
         for record, shape, reason in zip(rows, testpoint_shapes(judged), judged.reason, strict=True)
     ]
-    styles = [_style(f"reason{reason:d}", REASON_COLOURS[reason], 0.0) for reason in REASON_WORDS]
+    styles = [
+        _style(f"reason{reason:d}", REASON_COLOURS[reason], 0.0) for reason in judged.rule.reasons
+    ]
     return _document(judged, "coverage", styles + placemarks)
 
 
 def _document(judged: Coverage, what: str, parts: list[str]) -> bytes:
     scenario = judged.instance.scenario
-    about = f"{judged.percent:.2f} % of the people are covered. {scenario.source}".strip()
+    about = f"{judged.percent:.2f} % of the people are covered under {judged.rule.title}."
+    about = f"{about} {scenario.source}".strip()
     lines = [
         '<?xml version="1.0" encoding="UTF-8"?>',
         '<kml xmlns="http://www.opengis.net/kml/2.2"><Document>',

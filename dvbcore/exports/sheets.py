@@ -7,7 +7,15 @@ from typing import Any
 import pandas as pd
 
 from dvbcore.coverage import Coverage
-from dvbcore.exports.tables import changes_since, coverage_table, records, station_table, summary
+from dvbcore.exports.tables import (
+    changes_since,
+    coverage_table,
+    records,
+    regions,
+    station_table,
+    summary,
+    towns,
+)
 from dvbcore.model.plan import Plan
 
 _FORMULA_STARTS = ("=", "+", "-", "@")
@@ -25,6 +33,7 @@ def workbook(coverage: Coverage, before: Plan | None) -> bytes:
     if before is not None:
         changes = changes_since(before, coverage)
         sheets |= {"Changes": changes.stations, "Gains and losses": changes.testpoints}
+    sheets |= {"Regions": regions(coverage, before), "Worst-served towns": towns(coverage)}
     file = io.BytesIO()
     with xlsxwriter.Workbook(file, {"in_memory": True}) as book:
         for title, table in sheets.items():
@@ -33,11 +42,19 @@ def workbook(coverage: Coverage, before: Plan | None) -> bytes:
 
 
 def stations_csv(coverage: Coverage, before: Plan | None) -> bytes:
-    return _csv(station_table(coverage, before))
+    return csv_file(station_table(coverage, before))
 
 
 def coverage_csv(coverage: Coverage, before: Plan | None) -> bytes:
-    return _csv(coverage_table(coverage, before))
+    return csv_file(coverage_table(coverage, before))
+
+
+def regions_csv(coverage: Coverage, before: Plan | None) -> bytes:
+    return csv_file(regions(coverage, before))
+
+
+def towns_csv(coverage: Coverage, before: Plan | None) -> bytes:
+    return csv_file(towns(coverage))
 
 
 def _fill(sheet: Any, table: pd.DataFrame, heading: Any) -> None:
@@ -60,7 +77,7 @@ def _fill(sheet: Any, table: pd.DataFrame, heading: Any) -> None:
     sheet.autofilter(0, 0, len(table), len(table.columns) - 1)
 
 
-def _csv(table: pd.DataFrame) -> bytes:
+def csv_file(table: pd.DataFrame) -> bytes:
     text = io.StringIO()
     writer = csv.writer(text)
     writer.writerow(table.columns)

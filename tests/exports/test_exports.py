@@ -135,13 +135,35 @@ def test_separate_places_have_no_geotiff():
 def test_a_plan_with_everything_off_can_be_written(coverage, name):
     silent = dataclasses.replace(coverage.plan, erp_kw=np.zeros(len(NAMES)))
     data = written(name, evaluate(coverage.instance, silent))
-    assert len(data) > 500
+    assert len(data) > (100 if name in ("regions-csv", "towns-csv") else 500)
     assert name in ("xlsx", "margin-geotiff") or not any(w in data for w in (b"nan", b"inf"))
 
 
 def test_the_plan_before_is_judged_under_the_same_bands(coverage):
     nominal = evaluate(coverage.instance, uncertainty=Uncertainty())
     assert pd.read_csv(io.BytesIO(written("coverage-csv", nominal)))["change"].isna().all()
+
+
+@pytest.mark.parametrize("name", EXPORTS)
+def test_each_format_says_its_rule(coverage, name):
+    data = written(name, evaluate(coverage.instance, coverage.plan, rule="broadcast"))
+    if name == "xlsx":
+        data = str([*openpyxl.load_workbook(io.BytesIO(data))["Summary"].values]).encode()
+    assert b"broadcast" in data
+
+
+def test_patterns_regions_and_towns(coverage):
+    plan = coverage.plan.with_station("S004", attenuation_db=[0, 3, 7.5, 3])
+    shaped = evaluate(coverage.instance, plan, rule="broadcast")
+    stations, regions, towns = (
+        pd.read_csv(io.BytesIO(written(name, shaped)))
+        for name in ("csv", "regions-csv", "towns-csv")
+    )
+    assert stations.loc[3, ["change", "attenuation_db"]].tolist() == ["reshape", "0 3 7.5 3"]
+    unserved = coverage.instance.total_population - shaped.people
+    assert regions["unserved"].sum() == towns["unserved"].sum() == unserved
+    before = np.average(regions["coverage_before_percent"], weights=regions["population"])
+    assert before == pytest.approx(evaluate(coverage.instance, rule="broadcast").percent, abs=1e-3)
 
 
 def test_the_command(tmp_path):

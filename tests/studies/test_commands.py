@@ -15,7 +15,7 @@ from dvbcore.model.plan import Plan
 from dvbcore.model.uncertainty import Uncertainty
 from dvbcore.studies.measurements.drive_test import sample_drive_test
 from tests.builders import ROOT
-from tests.studies.cases import network
+from tests.studies.cases import network, with_aerials
 
 
 @pytest.fixture
@@ -23,7 +23,7 @@ def dvbplan(tmp_path, monkeypatch, capsys):
     """Runs a command line in this process, beside `net` and `full.json`."""
     monkeypatch.chdir(tmp_path)
     monkeypatch.delenv("DVBPLAN_SCHEDULER", raising=False)
-    save_instance(network(), "net")
+    save_instance(with_aerials(), "net")
     save_plan(Plan.full_power(network()), "full.json")
 
     def run(line, *more):
@@ -70,6 +70,69 @@ def test_sweep_stress_and_report_work_together(dvbplan, tmp_path):
     )
 
 
+def test_the_commands_work_together_under_the_broadcast_rule(dvbplan, tmp_path):
+    rule, instance = "--rule broadcast", load_instance("net")
+    line = f"solve net {rule} --iterations 3 --most-changes 2 --patterns 1 --keep-served"
+    status, out, _ = dvbplan(f"{line} --out p.json")
+    plan = load_plan("p.json")
+    found, before = (evaluate(instance, x, rule="broadcast") for x in (plan, None))
+    assert status == 0 and found.covered[before.covered].all()
+    assert plan.changed_from(before.plan).sum() <= 2
+    assert "no useful bound was found" in out and "no plan can cover" not in out
+    assert f"Under the paper's rule: {evaluate(instance, plan).percent:.2f} %" in out
+
+    judged = json.loads(dvbplan(f"evaluate net p.json {rule} --by region --json")[1])
+    assert judged["expected_percent"] == found.expected_percent
+    people = sum(x["population"] * x["coverage_percent"] / 100 for x in judged["regions"])
+    assert people == pytest.approx(found.people)
+    assert (
+        judged["worst_served_towns"][0]["name"]
+        in dvbplan(f"evaluate net p.json {rule} --by region")[1]
+    )
+
+    stressed = json.loads(dvbplan(f"stress net p.json {rule} --draws 50 --json --study f")[1])
+    assert (stressed["coverage_percent"], stressed["sums_spread_db"]) == (found.percent, 4)
+    sweep = f"sweep net {rule} --iterations 2 --cores 1 --out t.csv"
+    for flags, column, values in (
+        ("--study s", "location_percent", [70, 90, 95, 99]),
+        ("--spread-db 3,6", "spread_db", [3, 6]),
+        ("--guard-us 28,112", "guard_us", [28, 112]),
+    ):
+        assert dvbplan(f"{sweep} {flags}")[0] == 0
+        assert pd.read_csv("t.csv")[column].tolist() == values
+
+    status, out, _ = dvbplan(f"changes net {rule} --most-changes 2 --iterations 2 --plans k --json")
+    changes = json.loads(out)
+    assert [point["most_changes"] for point in changes["curve"]] == [1, 2]
+    assert changes["steps"][-1]["coverage_percent"] == changes["curve"][-1]["coverage_percent"]
+    assert (
+        "Under the broadcast rule" in dvbplan(f"changes net k/changes-2.json {rule} --out o.csv")[1]
+    )
+    assert len(pd.read_csv("o.csv")) == len(changes["steps"])
+    assert dvbplan(f"report net p.json {rule} --study s --study f --curve k --out r.html")[0] == 0
+    report = (tmp_path / "r.html").read_text()
+    assert all(x in report for x in ("price of reliability", "simulated", "a few changes can do"))
+
+
+def test_solve_repairs_an_outage_and_exits_1_for_a_region_that_falls_short(dvbplan):
+    status, out, _ = dvbplan("solve net --outage S1 --most-changes 1 --iterations 3 --out p.json")
+    plan = load_plan("p.json")
+    assert (status, plan.erp_kw[0]) == (0, 0)
+    assert plan.changed_from(load_plan("full.json")).sum() <= 2
+    assert "If S1 fails" in out and "Under the broadcast rule" in out
+    status, out, _ = dvbplan("solve net --region-percent 100 --iterations 2 --out p.json")
+    assert status == 1 and "No plan was found that covers 100 % of" in out
+
+
+def test_a_plan_from_before_an_edit_is_carried_over_only_when_asked(dvbplan):
+    save_plan(Plan(("S1", "S2", "gone"), [0.5, 0.25, 1], [0, 0, 0]), "old.json")
+    status, _, said = dvbplan("evaluate net old.json")
+    assert status == 2 and "--carry-over" in said
+    status, out, said = dvbplan("evaluate net old.json --carry-over --json")
+    assert (status, json.loads(out)["total_erp_kw"]) == (0, 0.75)
+    assert "left out (gone)" in said and "New stations are off (S3" in said
+
+
 def test_stress_draws_from_the_bands_or_a_drive_test(dvbplan):
     assert (
         "Nobody who was promised coverage lost it"
@@ -95,6 +158,21 @@ def test_stress_draws_from_the_bands_or_a_drive_test(dvbplan):
         ("stress net full.json --draws 0", "draws is 0"),
         ("stress net full.json --draws 999999999", "over the limit"),
         ("report net full.json --study net --out r.html", "study.json is missing"),
+        ("evaluate net --rule broadcast --nominal", "--nominal is about the uncertainty bands"),
+        ("solve net --out p.json --rule broadcast --nominal", "--nominal is about"),
+        ("sweep net --out t.csv --rule broadcast --gamma 0", "--gamma is about"),
+        ("stress net full.json --rule broadcast --bands", "--bands is about"),
+        ("sweep net --out t.csv --spread-db 3", "Add --rule broadcast"),
+        ("sweep net --out t.csv --rule broadcast --location-percent 100", "is 100"),
+        ("solve net --out p.json --rule broadcast --method exact", "only the paper's rule"),
+        ("solve net --out p.json --variant literal", "Add --method matheuristic"),
+        ("solve net --out p.json --most-changes -1", "--most-changes is -1"),
+        ("solve net --out p.json --region-percent Powys", "NAME=PERCENT"),
+        ("solve net --out p.json --region-percent Powys=9", "no region 'Powys'"),
+        ("solve net --out p.json --outage S9", "no station 'S9'"),
+        ("changes net full.json --delays", "takes no flags for a search"),
+        ("changes net --counts 1.5", "counts changes"),
+        ("report net full.json --curve net --out r.html", "holds no curve"),
         ("report net absent.json --out r.html", "absent.json"),
     ],
 )

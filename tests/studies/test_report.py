@@ -18,7 +18,7 @@ from dvbcore.studies.sweep.levels import band_levels, budget_levels
 from dvbcore.studies.sweep.mode_levels import system_levels
 from dvbcore.studies.sweep.result import Score, Sweep, SweepRequest
 from dvbcore.studies.sweep.run import run_sweep
-from tests.studies.cases import network, stress_request
+from tests.studies.cases import PATTERN, network, stress_request, with_aerials
 
 MARKUP = '<img src="x"> & </title><script>'
 
@@ -94,6 +94,44 @@ def test_the_change_list_starts_from_today():
     assert "2 of 6 stations change" in text
     assert "runs S1 above the maximum" in text
     assert "Stress test" not in text
+
+
+@pytest.mark.parametrize("rule", ["paper", "broadcast"])
+def test_it_opens_with_a_map_and_three_findings_and_gives_both_rules(rule):
+    instance = with_aerials()
+    plan = Plan.full_power(instance).with_station("S1", attenuation_db=PATTERN)
+    plan = plan.replace(erp_kw=plan.erp_kw * [1, 0, 0, 0, 0, 0])
+    html = render_report(Contents(instance, {"new": plan}, rule=rule))
+    opening = html[html.index("</header>") : html.index("<h2>")]
+    assert opening.index("<svg") < opening.index('class="figures"')
+    assert opening.count("<div><b>") == 3
+    assert f"{evaluate(instance, plan, rule=rule).percent:.1f} %" in opening
+    assert "fewer people than the one that it replaces" in opening
+    text = Page(html).text
+    for each in ("paper", "broadcast"):
+        assert f"{evaluate(instance, plan, rule=each).percent:.2f} %" in text
+    assert all(
+        x in text for x in ("Regions and towns", "The order of work", "turning their aerial")
+    )
+    assert 'aria-label="Antenna pattern"' in html
+    assert instance.fingerprint not in html
+
+
+def test_another_plans_stress_test_is_never_quoted_for_this_one():
+    instance = network()
+    full = Plan.full_power(instance)
+    new = full.with_station("S1", erp_kw=0)
+
+    def text_with(plans):
+        stress = run_stress(instance, stress_request(instance, plans, draws=20))
+        return stress, Page(render_report(Contents(instance, {"new": new}, stresses=[stress]))).text
+
+    _, text = text_with({"new": full})
+    assert "on average" not in text and "did not test “new”" in text
+    stress, text = text_with({"new": full, "renamed since": new})
+    mean = stress.plans[1].summary()["mean_coverage_percent"]
+    assert f"“new” covers {mean:.1f} % of the people on average" in text
+    assert "new (as tested)" in text and "The worst case allows only" in text
 
 
 @pytest.mark.parametrize(

@@ -9,6 +9,7 @@ import plotly.graph_objects as go
 
 _WIDTH, _HEIGHT = 720, 290
 _LEFT, _RIGHT, _TOP, _BOTTOM = 58, 14, 10, 44
+_POLAR_RADIUS = 80
 _INK, _GRID = "#4A515C", "#E1E4E8"
 
 
@@ -43,6 +44,29 @@ def static_chart(figure: go.Figure) -> str:
         f'<svg viewBox="0 0 {_WIDTH} {_HEIGHT}" role="img" aria-label="Chart: {up}" fill="{_INK}" '
         'font-family="sans-serif" font-size="12" text-anchor="middle" '
         f'style="display:block;width:100%;height:auto">{"".join(parts)}</svg></figure>'
+    )
+
+
+def static_polar(figure: go.Figure) -> str:
+    """The same for `pattern_chart`: north is at the top, and the rim is 0 dB."""
+    axis = figure.layout.polar.radialaxis
+    radius = _Axis(axis.range[0], 0, 0, _POLAR_RADIUS, {})
+    parts = [f'<text y="{-_POLAR_RADIUS - 4}" text-anchor="middle">N</text>']
+    for db in range(0, int(radius.low), -int(axis.dtick)):
+        parts.append(f'<circle r="{radius.px(db):.1f}" fill="none" stroke="{_GRID}"/>')
+        label = f"{db} dB".replace("-", "−")
+        parts.append(f'<text x="2" y="{radius.px(db) - 3:.1f}" font-size="9">{label}</text>')
+    for trace in reversed(figure.data):
+        angle, length = np.radians(trace.theta), np.array([*map(radius.px, trace.r)])
+        points = map("{:.1f},{:.1f}".format, length * np.sin(angle), -length * np.cos(angle))
+        look = f'fill="{trace.fillcolor}" {_stroke(trace)}'
+        parts.append(f'<polygon {look} points="{" ".join(points)}"/>')
+    half = _POLAR_RADIUS + 16
+    return (
+        f'<figure style="margin:0;break-inside:avoid"><svg viewBox="{-half} {-half} {2 * half} '
+        f'{2 * half}" role="img" aria-label="Antenna pattern" fill="{_INK}" font-size="11" '
+        f'font-family="sans-serif" style="display:block;width:100%">{"".join(parts)}</svg>'
+        f'<div style="font-size:.82rem">{"".join(map(_key, figure.data))}</div></figure>'
     )
 
 
@@ -84,13 +108,18 @@ def _stroke(trace: Any) -> str:
 def _trace(trace: Any, x: _Axis, y: _Axis) -> Iterator[str]:
     points = [(x.px(a), y.px(b)) for a, b in zip(trace.x, trace.y, strict=True)]
     path = " ".join(f"{a:.1f},{b:.1f}" for a, b in points)
-    yield f'<polyline fill="{trace.fillcolor or "none"}" {_stroke(trace)} points="{path}"/>'
+    if "lines" in trace.mode:
+        yield f'<polyline fill="{trace.fillcolor or "none"}" {_stroke(trace)} points="{path}"/>'
     for a, b in points if "markers" in trace.mode else ():
-        yield f'<circle cx="{a:.1f}" cy="{b:.1f}" r="4" fill="{trace.line.color}"/>'
+        radius = 4 if "lines" in trace.mode else 7
+        yield f'<circle cx="{a:.1f}" cy="{b:.1f}" r="{radius}" fill="{trace.line.color}"/>'
 
 
 def _key(trace: Any) -> str:
-    sample = f'<svg width="26" height="8"><path d="M0,4H22" {_stroke(trace)}/></svg>'
+    mark = f'<path d="M0,4H22" {_stroke(trace)}/>'
+    if "lines" not in trace.mode:
+        mark = f'<circle cx="14" cy="4" r="4" fill="{trace.line.color}"/>'
+    sample = f'<svg width="26" height="8">{mark}</svg>'
     return (
         f'<span style="display:inline-block;margin-right:1.2em">{sample}{_text(trace.name)}</span>'
     )
