@@ -54,7 +54,7 @@ def _receiver_words(scenario: Scenario, rule: RuleName) -> str:
             f"Noise is {scenario.reception.noise_dbuvm:g} dBµV/m. An echo outside the guard "
             "interval turns gradually from help to interference."
         )
-    margin_db = scenario.noise_margin_db
+    margin_db = scenario.noise_margin_db or 0.0
     margin = f", with a margin of {margin_db:.1f} dB that guards against noise alone"
     return (
         f"Noise is {scenario.system.noise_dbuvm:g} dBµV/m{margin if margin_db else ''}. A signal "

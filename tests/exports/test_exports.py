@@ -2,6 +2,7 @@
 
 import dataclasses
 import io
+import re
 from xml.etree import ElementTree
 
 import numpy as np
@@ -136,7 +137,7 @@ def test_a_plan_with_everything_off_can_be_written(coverage, name):
     silent = dataclasses.replace(coverage.plan, erp_kw=np.zeros(len(NAMES)))
     data = written(name, evaluate(coverage.instance, silent))
     assert len(data) > (100 if name in ("regions-csv", "towns-csv") else 500)
-    assert name in ("xlsx", "margin-geotiff") or not any(w in data for w in (b"nan", b"inf"))
+    assert name in ("xlsx", "margin-geotiff") or not re.search(rb"\b(nan|inf)\b", data)
 
 
 def test_the_plan_before_is_judged_under_the_same_bands(coverage):
