@@ -33,6 +33,7 @@ PALE_GREY = "#C5CAD1"
 SERIES = (BLUE, ORANGE, GREEN, PINK, VERMILION, SKY)
 # Ramps run from low to high. Pick colours from them with `ramp`.
 AMOUNT = ("#FBF0B2", "#9ED4A3", "#3FA7B5", "#2B66AE", "#45308A")
+FIELD = ("#FBF0B2", "#F5B041", "#D9622B", "#9C2463", "#3B1565")
 BAD = ("#9E2F10", "#E2711D", "#FBC680")
 GOOD = ("#CBE4F5", "#6FB2E0", "#1F63A8")
 

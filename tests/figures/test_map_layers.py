@@ -58,7 +58,9 @@ def test_the_broadcast_rule_has_its_own_legend_and_verdicts(broadcast):
     for place in range(len(broadcast.covered)):
         assert verdict(broadcast, place).startswith("covered") == broadcast.covered[place]
     place = int(broadcast.margin_db.argmin())
-    assert f"({int(100 * broadcast.probability[place])} % of locations)" in verdict(broadcast, place)
+    assert f"({int(100 * broadcast.probability[place])} % of locations)" in verdict(
+        broadcast, place
+    )
     assert len(signal_chart(broadcast, place).data[0].x)
 
 

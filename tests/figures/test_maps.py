@@ -73,7 +73,7 @@ def test_values_fall_in_the_class_that_the_legend_names():
     assert shading.title == "Margin (dB)"
     assert shading.labels == ("under −3", "−3 to 0", "0 or more")
     assert shading.classes.tolist() == [0, 1, 1, 2, 2, NOT_DRAWN]
-    assert shading.notes[:2] == ["−∞ dB", "−3.0 dB"]
+    assert shading.notes[:2] == ["no signal", "−3.0 dB"]
 
 
 def test_each_layer_agrees_with_the_exact_test(coverage):
@@ -105,7 +105,7 @@ def test_the_map_is_offline_unless_asked_and_has_land_and_towns(coverage):
 
 def test_each_row_carries_its_own_testpoint_and_class(coverage):
     dots = layers(reason_scene(coverage))["testpoints"]
-    assert dots["type"] == "ScatterplotLayer"
+    assert dots["@@type"] == "ScatterplotLayer"
     assert len(dots["data"]) == 200
     for lon, lat, t, name, _, colour, _ in dots["data"]:
         place = coverage.instance.testpoints.iloc[t]

@@ -92,7 +92,7 @@ def test_every_limit_is_stored_and_a_conflict_is_named_at_once(network):
     app = open_page("map", "selected", station=strongest)
     app = ran(labelled(app.button_group, "In every search").set_value("Lock"))
     ran(labelled(app.number_input, "Locked at (kW)").set_value(4.0))
-    app = open_page("limits")
+    app = open_page("map", "limits")
     assert "This plan breaks 1 of the limits" in words(app)
     for label, value in {
         "Most changes": 3,

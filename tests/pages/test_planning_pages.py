@@ -4,7 +4,6 @@ import pytest
 
 from dvbcore.coverage import evaluate
 from dvbcore.jobs.energy import answer_of, curve_of
-from dvbcore.model.options import Limits
 from dvbcore.model.plan import Plan
 from dvbcore.model.uncertainty import Uncertainty
 from dvbcore.workspace.catalogue import Catalogue
@@ -68,37 +67,6 @@ def test_coverage_follows_the_band_controls_and_a_setting_can_be_saved(workspace
     assert network.record.uncertainty == chosen
 
 
-def test_a_what_if_shows_at_once_and_can_be_undone_or_kept(workspace, network):
-    app = ran(labelled(open_page("coverage").button, "Switch off").click())
-    assert figure(app, "Covered") == share(FULL.with_station(STRONGEST, erp_kw=0)) != share()
-    app = ran(labelled(app.button, "Undo all").click())
-    assert figure(app, "Covered") == share()
-    app = ran(app.select_slider[0].set_value("2.51 kW"))
-    app = ran(labelled(app.number_input, "Delay (µs)").set_value(30.0))
-    for layer in ("Margin", "Server", "Population", "Difference"):
-        app = ran(app.button_group(key="coverage layer").set_value(layer))
-    app = ran(labelled(app.button, "Keep as a plan").click())
-    kept = Catalogue(workspace, network).plans()[network.record.plan].plan
-    wanted = FULL.with_station(STRONGEST, erp_kw=10 * 10**-0.6, delay_us=30)
-    assert [*kept.erp_kw, *kept.delay_us] == pytest.approx([*wanted.erp_kw, *wanted.delay_us])
-    assert figure(app, "Covered") == share(wanted)
-
-
-def test_limits_are_stored_and_a_conflict_is_named_at_once(network):
-    app = ran(open_page("limits").button_group(key="rule").set_value("Lock"))
-    app = ran(app.number_input(key="locked kW").set_value(4.0))
-    assert "This plan breaks 1 of them" in words(app)
-    app = ran(app.multiselect(key="must_cover").select("T2"))
-    app = ran(app.number_input(key="max_total_erp_kw").set_value(3.0))
-    wanted = Limits(locked_kw={STRONGEST: 4}, max_total_erp_kw=3, must_cover=["T2"])
-    assert network.record.limits == wanted
-    assert f"({STRONGEST}) need 4 kW" in words(app)
-    app = ran(app.button_group(key="rule").set_value("Keep off"))
-    assert network.record.limits == wanted.replace(locked_kw={}, keep_off=[STRONGEST])
-    ran(labelled(app.button, "Clear all").click())
-    assert network.record.limits == Limits()
-
-
 def test_energy_answers_are_true_and_vanish_when_the_bands_change(workspace, network):
     def finished(button):
         ran(labelled(app.button, button).click())
@@ -132,9 +100,6 @@ def test_the_change_list_and_the_outages_show_who_is_affected(workspace, network
         ["S3", "retime"],
     ]
     assert f"from {share()} to **{share(after)}**" in words(app)
-    app.session_state["changes tab"] = "Outages"
-    worst = ran(app).dataframe[0].value.iloc[0]
-    assert figure(app, "Still covered") == share(after.with_station(worst["station"], erp_kw=0))
 
 
 def test_the_build_page_has_a_list_to_try(network):

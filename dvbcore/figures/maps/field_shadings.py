@@ -42,6 +42,6 @@ def _by_field(title: str, field_dbuvm: Floats, instance: Instance) -> Shading:
     system = instance.scenario.system
     least = round(system.noise_dbuvm + system.threshold_db)
     edges = [least + step for step in _STEPS_DB]
-    colours = [palette.SOFT_GREY, *palette.ramp(palette.AMOUNT, len(edges))]
+    colours = [palette.SOFT_GREY, *palette.FIELD]
     field_dbuvm = np.where(np.isnan(field_dbuvm), -np.inf, field_dbuvm)
     return by_value(title, field_dbuvm, edges, "dBµV/m", colours, decimals=0)
