@@ -1,7 +1,10 @@
 """Where aerials point. A new station must not turn any of them unasked."""
 
+import threading
+
 import numpy as np
 import pandas as pd
+from cachetools import LRUCache, cached
 
 from dvbcore.arrays import NEPERS_PER_DB, Bools, Ints
 from dvbcore.coverage.patterns import pattern_gains
@@ -34,11 +37,13 @@ def strongest(instance: Instance, plan: Plan, rows: Bools | slice = slice(None))
     return found
 
 
+@cached(LRUCache(4), lambda instance: instance.reception_fingerprint, threading.Lock())
 def fixed_aims(instance: Instance) -> Ints:
     """Each testpoint's own `aim`, or else the strongest station at maximum ERP."""
     own = pd.Index(instance.station_ids).get_indexer(text_column(instance.testpoints, "aim"))
     if (own < 0).any():
         own[own < 0] = strongest(instance, Plan.full_power(instance), own < 0)
+    own.flags.writeable = False
     return own
 
 

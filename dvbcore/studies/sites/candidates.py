@@ -83,10 +83,8 @@ def _within_terrain(instance: Instance, stations: pd.DataFrame) -> tuple[pd.Data
     inside = instance.terrain.covers(stations["lat"].to_numpy(), stations["lon"].to_numpy())
     if inside.all():
         return stations, []
-    outside = stations[~inside]
-    where = some_of(
-        [row.name or f"{row.lat:.4f}, {row.lon:.4f}" for row in outside.itertuples()]  # type: ignore[misc]
-    )
+    outside = stations.loc[~inside, ["name", "lat", "lon"]].to_numpy()
+    where = some_of([name or f"{lat:.4f}, {lon:.4f}" for name, lat, lon in outside])
     if not inside.any():
         raise InputError(
             f"The terrain that is kept with this network does not reach {where}. Check the "

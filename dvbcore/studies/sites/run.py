@@ -1,4 +1,4 @@
-"""The front doors: add a station at a place, or suggest where to add some."""
+"""Add a station at a place, or suggest where to add some."""
 
 import contextlib
 from collections.abc import Callable
@@ -9,6 +9,7 @@ import pandas as pd
 from dvbcore.coverage import Coverage, judge
 from dvbcore.errors import InputError
 from dvbcore.model.instance import Instance
+from dvbcore.model.options import Limits
 from dvbcore.model.plan import Plan
 from dvbcore.radio.editing import check_extendable, predict_sites, with_predicted
 from dvbcore.radio.fields import Fields
@@ -106,7 +107,7 @@ def _coverage_before(instance: Instance, plan: Plan | None, options: SiteOptions
 
 
 def _gains(options: SiteOptions) -> str:
-    is_limited = options.limits != type(options.limits)()
+    is_limited = options.limits != Limits()
     return "gains more people than it loses" + (" within the limits" if is_limited else "")
 
 
