@@ -77,8 +77,8 @@ def announce_compiling(say: Callable[[str], None]) -> Iterator[None]:
         yield
 
 
-class _NotCachedError(Exception):
-    pass
+class NotCompiledError(Exception):
+    """A kernel is not in the cache, and this thread was not to compile it."""
 
 
 class _Refusal(event.Listener):
@@ -88,17 +88,24 @@ class _Refusal(event.Listener):
     def on_start(self, event: event.Event) -> None:
         # A listener hears every thread, and the others may compile.
         if threading.current_thread() is self._thread:
-            raise _NotCachedError
+            raise NotCompiledError
 
     def on_end(self, event: event.Event) -> None:
         pass
 
 
+@contextmanager
+def refusing_to_compile() -> Iterator[None]:
+    """Raise `NotCompiledError` at the first kernel that this thread would have to compile."""
+    with event.install_listener("numba:compile", _Refusal()):
+        yield
+
+
 def runs_from_cache(work: Callable[[], object]) -> bool:
     """Do `work`, but give up at the first kernel that it would have to compile."""
     try:
-        with event.install_listener("numba:compile", _Refusal()):
+        with refusing_to_compile():
             work()
-    except _NotCachedError:
+    except NotCompiledError:
         return False
     return True

@@ -1,10 +1,16 @@
-"""The Share page."""
-
-import runpy
-
-import streamlit as st
+"""What do I send or keep? The report, the exports and the workspace."""
 
 from ui import widgets
+from ui.share.exports import show_exports
+from ui.share.report import show_report
+from ui.share.workspace import show_workspace
 
-section = widgets.section(st.container(), {"report": "Report", "workspace": "Workspace"})
-runpy.run_module(f"ui.share.{section}_section")
+SECTIONS = {"report": "Report", "exports": "Exports and link", "workspace": "Workspace"}
+
+match widgets.section(widgets.heading("Share"), SECTIONS):
+    case "report":
+        show_report()
+    case "exports":
+        show_exports()
+    case "workspace":
+        show_workspace()

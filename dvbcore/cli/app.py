@@ -10,7 +10,7 @@ from typing import Annotated
 import typer
 
 from dvbcore.errors import InputError
-from dvbcore.workspace.config import server_config
+from dvbcore.workspace.config import precompiles, server_config
 
 _LOOPBACK = "127.0.0.1"
 _USUAL_PORTS = range(8501, 8601)
@@ -23,7 +23,9 @@ def command(
     ] = None,
 ) -> None:
     """Open the dashboard in a browser. It listens on this machine only."""
-    server_config()  # A bad setting is named here, and not first in the browser.
+    # A bad setting is named here, and not first in the browser.
+    server_config()
+    precompiles()
     port = _usable_port(port)
     # Given as flags, so that no Streamlit settings in the user's own folders can undo them.
     flags = [

@@ -1,6 +1,5 @@
 """Start, resume and cancel runs. Each has a worker process, which waits for its turn."""
 
-import os
 import subprocess
 import sys
 import threading
@@ -10,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from dvbcore.errors import InputError
+from dvbcore.jobs.processes import python_environment
 from dvbcore.workspace import tickets
 from dvbcore.workspace.catalogue import Catalogue
 from dvbcore.workspace.comparisons import Comparison
@@ -79,11 +79,8 @@ def launch(run_folder: Path, config: ServerConfig) -> None:
     """Start a worker that outlives this process, and put it in the queue."""
     for mark in (CANCEL_MARK, UNSAVED_MARK):
         (run_folder / mark).unlink(missing_ok=True)
-    # In a plain clone the package is not installed, so the worker is told where it lies.
-    search_path = [str(Path(__file__).resolve().parents[2]), os.environ.get("PYTHONPATH")]
     environment = {
-        **os.environ,
-        "PYTHONPATH": os.pathsep.join(filter(None, search_path)),
+        **python_environment(),
         "DVBPLAN_WORKSPACE": str(config.root),
         tickets.RUN_VARIABLE: run_folder.name,
     }

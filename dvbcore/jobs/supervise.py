@@ -53,7 +53,7 @@ def _watch(run: Run, context: JobContext) -> None:
         if time.monotonic() - began > config.most_run_seconds * _CAP_ALLOWANCE:
             context.stop_reason = f"This server stops a run after {config.most_run_seconds:g} s."
         elif config.hosted and bytes_in(run.folder.parents[1]) > config.most_bytes:
-            context.stop_reason = "The workspace is full. Delete something on the Workspace page."
+            context.stop_reason = "The workspace is full. Delete something under Share, Workspace."
     time.sleep(_GRACE_SECONDS)
     try:
         if run.active:

@@ -9,7 +9,7 @@ import platformdirs
 
 from dvbcore.errors import InputError
 
-_YES, _NO = ("1", "true", "yes", "on"), ("", "0", "false", "no", "off")
+_YES, _NO = ("1", "true", "yes", "on"), ("0", "false", "no", "off")
 
 
 @dataclass(frozen=True)
@@ -56,12 +56,17 @@ def server_config() -> ServerConfig:
     )
 
 
+def precompiles() -> bool:
+    """Whether the dashboard compiles the kernels in the background when it starts."""
+    return _switch("DVBPLAN_PRECOMPILE", "1")
+
+
 def _cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-def _switch(name: str) -> bool:
-    text = os.environ.get(name, "").strip().lower()
+def _switch(name: str, default: str = "0") -> bool:
+    text = os.environ.get(name, "").strip().lower() or default
     if text not in _YES + _NO:
         raise InputError(f"{name} is {text!r}. Set it to 1 or 0.")
     return text in _YES

@@ -44,7 +44,7 @@ def store_edit(source: Catalogue, edited: Instance) -> StoredEdit:
         network.update(limits=carried)
         notes += ["The limits carried over" + (", with changes." if changes else "."), *changes]
     if source.workspace.runs(network=source.network):
-        notes.append("Runs and studies stay with the earlier network, on the Workspace page.")
+        notes.append("Runs and studies stay with the earlier network, under Share, Workspace.")
     return StoredEdit(network, tuple(notes))
 
 

@@ -66,6 +66,11 @@ def open_view(workspace: Workspace, key: str | None) -> View | None:
     return None
 
 
+def holds_what_ifs(workspace: Workspace) -> bool:
+    views = (open_view(workspace, path.stem) for path in entries(workspace.folder / _FOLDER))
+    return any(each.what_ifs for view in views if view for each in view.networks.values())
+
+
 def clear_old_views(workspace: Workspace) -> None:
     """Keep only those that were used last."""
     with contextlib.suppress(OSError):

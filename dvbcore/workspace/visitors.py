@@ -14,9 +14,12 @@ from dvbcore.io.formats.instances import load_instance
 from dvbcore.model.instance import Instance
 from dvbcore.model.options import Limits
 from dvbcore.samples import opening_sample_path
+from dvbcore.workspace import uploads
 from dvbcore.workspace.config import ServerConfig
 from dvbcore.workspace.networks import preferred_id
 from dvbcore.workspace.records import entries, saving
+from dvbcore.workspace.sample_networks import sample_record
+from dvbcore.workspace.views import holds_what_ifs
 from dvbcore.workspace.workspace import DRIVE_TEST, Workspace
 
 _SECONDS_PER_DAY = 86_400
@@ -65,15 +68,18 @@ def _clear_unused(config: ServerConfig) -> None:
 def _holds_work(workspace: Workspace, sample: Instance) -> bool:
     """Whether it has anything that a new workspace would not come to have by itself."""
     as_opened = (preferred_id(sample), sample.scenario, sample.uncertainty, Limits())
+    shipped = sample_record(opening_sample_path().name).plans
     return bool(
         workspace.damage()
         or workspace.bands.items()
         or (workspace.folder / DRIVE_TEST).exists()
+        or entries(workspace.folder / uploads.FOLDER)
+        or holds_what_ifs(workspace)
         or any(not run.params.get("first_look") for run in workspace.runs())
         or any(
             (each.id, each.record.scenario, each.record.uncertainty, each.record.limits)
             != as_opened
-            or workspace.saved_plans(each).items()
+            or workspace.saved_plans(each).items().keys() - shipped.keys()
             for each in workspace.networks()
         )
     )

@@ -195,7 +195,7 @@ class Workspace:
         if self.config.hosted and bytes_in(self.folder) + more_bytes > most:
             raise StorageError(
                 f"That would take this workspace over its {most / 1e6:,.0f} MB. "
-                "Delete something on the Workspace page."
+                "Delete something under Share, Workspace."
             )
 
     def _all_networks(self) -> list[StoredNetwork]:

@@ -26,29 +26,13 @@ def share(plan=None, bands=None):
     return f"{evaluate(INSTANCE, plan, uncertainty=bands).percent:.1f} %"
 
 
-@pytest.mark.parametrize(
-    "page", ["network", "uncertainty", "coverage", "limits", "energy", "changes"]
-)
+@pytest.mark.parametrize("page", ["uncertainty", "coverage", "limits", "energy", "changes"])
 def test_every_page_opens_on_the_least_of_networks(workspace, page):
     lone = random_instance(1, 1, 1)
     workspace.add_network(lone.replace(stations=lone.stations.assign(max_erp_kw=0.0)))
     app = open_page(page)
     assert app.metric
     assert not app.error
-
-
-def test_a_bad_setting_is_named_and_a_good_one_makes_a_new_network(workspace, network):
-    app = open_page("network")
-    assert labelled(app.number_input, "Frequency (MHz)").disabled
-    labelled(app.number_input, "Threshold (dB)").set_value(99.0)
-    app = ran(labelled(app.button, "Apply the settings").click())
-    assert "threshold_db is 99" in words(app)
-    assert workspace.networks() == [network]
-    labelled(app.number_input, "Threshold (dB)").set_value(5.0)
-    app = ran(labelled(app.button, "Apply the settings").click())
-    edited = workspace.networks()[0].instance()
-    assert edited.scenario.system.threshold_db == 5
-    assert figure(app, "Covered at full power") == f"{evaluate(edited).percent:.1f} %" != share()
 
 
 def test_coverage_follows_the_band_controls_and_a_setting_can_be_saved(workspace, network):
@@ -100,13 +84,6 @@ def test_the_change_list_and_the_outages_show_who_is_affected(workspace, network
         ["S3", "retime"],
     ]
     assert f"from {share()} to **{share(after)}**" in words(app)
-
-
-def test_the_build_page_has_a_list_to_try(network):
-    app = open_page("build")
-    app = ran(labelled(app.button, "Try it with a list of invented sites").click())
-    assert app.success[0].value.startswith("8 stations")
-    assert not labelled(app.button, "Build the network").disabled
 
 
 def test_the_model_download_starts_on_a_model_that_fits(workspace):

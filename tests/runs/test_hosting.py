@@ -14,6 +14,7 @@ from dvbcore.samples import opening_sample_path
 from dvbcore.workspace import visitors
 from dvbcore.workspace.catalogue import Catalogue
 from dvbcore.workspace.config import server_config
+from dvbcore.workspace.sample_networks import add_sample
 from dvbcore.workspace.store import SavedBands
 from dvbcore.workspace.workspace import DRIVE_TEST
 from tests.builders import random_instance
@@ -74,7 +75,7 @@ def test_a_full_server_clears_only_workspaces_that_were_left_with_no_work_in_the
     secrets = {name: visitors.create_workspace(config) for name in work}
     for name, do in work.items():
         workspace = visitors.open_workspace(config, secrets[name])
-        do(Catalogue(workspace, workspace.add_network(sample)))
+        do(Catalogue(workspace, add_sample(workspace, opening_sample_path().name)))
         for run in workspace.runs():
             ending(run)
         if name != "still looking":

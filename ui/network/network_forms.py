@@ -9,14 +9,12 @@ from streamlit.runtime.uploaded_file_manager import UploadedFile
 
 from dvbcore import capacity
 from dvbcore.errors import InputError
-from dvbcore.io.formats.instances import OnNote, is_zip_name, load_instance, read_instance
+from dvbcore.io.formats.instances import OnNote, is_zip_name, read_instance
 from dvbcore.model.columns import STATION_COLUMNS
 from dvbcore.model.instance import Instance
 from dvbcore.radio import editing
-from dvbcore.samples import sample_names, sample_path
 from ui import state, widgets
 from ui.widgets import rerun_with_news
-from ui.widgets.words import plain
 
 _UPLOAD, _NOTES = "instance upload", "upload notes"
 _HEADINGS = {
@@ -33,10 +31,11 @@ _HEADINGS = {
     "polarisation": "Polarisation",
     "pattern_db": "Pattern (dB)",
 }
+_WORDS = ("id", "name", "channel", "polarisation")
 _BROADCAST_COLUMNS = ("channel", "sfn", "polarisation")
 _SYSTEM = {
     "threshold_db": (
-        "Threshold (dB)",
+        "Required C/N (dB)",
         "The least ratio of useful signal to interference and noise.",
     ),
     "guard_us": ("Guard interval (µs)", "Signals this soon after the server's help it."),
@@ -47,15 +46,6 @@ _POWER = {
     "step_db": ("Power step (dB)", "The gap between the powers that a search may choose."),
     "range_db": ("Power range (dB)", "How far under its maximum a station may run, short of off."),
 }
-
-
-def sample_buttons() -> None:
-    with st.container(gap="xsmall"):
-        for name in sample_names():
-            size, _, region = name.partition("-")
-            if st.button(f"{region.replace('-', ' ').title()} ({size})", width="stretch"):
-                with widgets.errors():
-                    _open(load_instance(sample_path(name)))
 
 
 def instance_upload() -> None:
@@ -74,8 +64,7 @@ def instance_upload() -> None:
             state.set_instance(instance)
             st.session_state[state.key(_NOTES)] = notes
             widgets.done_with_upload(_UPLOAD, f"Opened {instance.scenario.name}.")
-    if notes:
-        st.info("  \n".join(map(plain, notes)), icon=":material/info:")
+    widgets.show_notes(notes)
 
 
 def _read(uploads: Sequence[UploadedFile], on_note: OnNote) -> Instance:
@@ -120,12 +109,15 @@ def station_form(instance: Instance) -> None:
             column_config=columns,
             column_order=list(columns),
             placeholder="",
+            height=min(520, 35 * len(shown) + 73),
         )
         applied = st.form_submit_button("Apply to the stations", type="primary")
     if applied:
         with widgets.errors(), st.spinner("Applying"):
             unused = [name for name in blank if not table[name].fillna("").any()]
-            adopt(*editing.with_stations(instance, table.drop(columns=unused)))
+            with widgets.labelled_errors({k: v for k, v in _HEADINGS.items() if k not in _WORDS}):
+                edited = editing.with_stations(instance, table.drop(columns=unused))
+            adopt(*edited)
 
 
 def settings_form(instance: Instance) -> None:
@@ -154,8 +146,9 @@ def settings_form(instance: Instance) -> None:
     if applied:
         with widgets.errors(), st.spinner("Applying"):
             if not name.strip():
-                raise InputError("name is empty. Give the network a name.")
-            changed = scenario.replace(name=name.strip(), system=system, power=power)
+                raise InputError("The name is empty. Give the network a name.")
+            with widgets.labelled_errors({k: box[0] for k, box in (_SYSTEM | _POWER).items()}):
+                changed = scenario.replace(name=name.strip(), system=system, power=power)
             adopt(*editing.with_scenario(instance, changed))
 
 
@@ -164,11 +157,6 @@ def adopt(edited: Instance, warnings: Sequence[str]) -> None:
     state.set_instance(edited, edited=True)
     st.session_state["network edits"] = st.session_state.get("network edits", 0) + 1
     rerun_with_news(" ".join(["Applied.", *warnings]))
-
-
-def _open(instance: Instance) -> None:
-    state.set_instance(instance)
-    st.rerun()
 
 
 def form_key(name: str) -> str:

@@ -15,8 +15,9 @@ def show_patterns(instance: Instance) -> None:
     cells = text_column(instance.stations, "pattern_db")
     shaped = instance.stations[cells.str.strip() != ""].sort_values("max_erp_kw", ascending=False)
     if shaped.empty:
-        st.caption("No station has a pattern on record. The Build page reads them from your files.")
+        st.caption("No station has an antenna pattern. A build reads them from your files.")
         return
+    st.subheader("Antenna patterns", anchor=False)
     by_label = dict(zip(instance.station_labels(shaped["id"]), shaped["pattern_db"], strict=True))
     controls, picture = st.columns([1, 2], gap="medium")
     chosen = controls.multiselect(

@@ -25,7 +25,7 @@ def reception_form(instance: Instance) -> None:
         return
     has_fields = instance.interfering_dbuvm is not None
     st.caption(
-        "The broadcast rule uses these settings, and the paper's rule ignores them. Interferers "
+        "For the broadcast rule. Interferers "
         + ("count at 1 % of time." if has_fields else "count at their median: no other is given.")
     )
     with st.form(form_key("reception"), border=False):
@@ -39,8 +39,8 @@ def reception_form(instance: Instance) -> None:
 
 def _offer_reception(instance: Instance) -> None:
     st.markdown(
-        "The broadcast rule needs reception settings, and this network has none. Adding them keeps "
-        "its plans, runs and limits, and changes no result under the paper's rule."
+        "The broadcast rule needs reception settings, and this network has none. Adding them "
+        "changes nothing under the paper's rule."
     )
     usual, known = assumed_mode(instance.scenario), {}
     with st.container(horizontal=True):
@@ -56,7 +56,8 @@ def _offer_reception(instance: Instance) -> None:
         with widgets.errors(), st.spinner("Adding them"):
             ready, notes = with_reception(instance, reception)
             state.workspace().add_reception(state.network(), ready)
-            widgets.rerun_with_news(" ".join(["The broadcast rule can now be used.", *notes]))
+            state.set_rule("broadcast")
+            widgets.rerun_with_news(" ".join(["The broadcast rule is now in use.", *notes]))
 
 
 def mode_form(instance: Instance) -> None:

@@ -1,4 +1,4 @@
-"""A list of stored things on the Workspace page, each with Open, Rename and Delete."""
+"""A list of stored things in the workspace, each with Open, Rename and Delete."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass

@@ -8,8 +8,9 @@ from ui import widgets
 from ui.shell import sidebar
 from ui.shell.compiling import saying_if_compiling
 from ui.state import address, opening, visitor
+from ui.widgets import running
 from ui.widgets.messages import show_news
-from ui.widgets.navigation import OLD_ADDRESSES, all_pages
+from ui.widgets.navigation import OLD_ADDRESSES, REDIRECTED, all_pages
 
 _STYLE = Path(__file__).with_name("frame.css")
 _NOTES = "link notes"
@@ -33,8 +34,9 @@ def show_page() -> None:
     st.html(_STYLE)
     with widgets.errors():
         st.session_state.setdefault(_NOTES, []).extend(opening.open_tab())
-        if page.url_path in OLD_ADDRESSES:
+        if page.url_path in REDIRECTED:
             widgets.go_to(page.url_path)
+        running.arrive_at(page.url_path, address.section())
         address.write(**_private_link(page.url_path))
         with st.sidebar:
             sidebar.links()

@@ -8,7 +8,8 @@ from collections.abc import AsyncIterator
 import streamlit as st
 
 from dvbcore.errors import InputError
-from dvbcore.workspace.config import server_config
+from dvbcore.jobs.precompile import PRECOMPILER
+from dvbcore.workspace.config import precompiles, server_config
 from ui.shell import polls
 
 
@@ -16,6 +17,8 @@ from ui.shell import polls
 async def lifespan(_app: object) -> AsyncIterator[None]:
     """Load what the first page needs while the browser is still opening."""
     polls.keep_polls_harmless()
+    if precompiles():
+        PRECOMPILER.start()
     threading.Thread(target=_warm_up, daemon=True).start()
     yield
 
@@ -23,10 +26,8 @@ async def lifespan(_app: object) -> AsyncIterator[None]:
 def _warm_up() -> None:
     # The one module that ui/main.py imports, so that an early visitor waits and does not race.
     importlib.import_module("ui.shell.frame")
-    from dvbcore.jobs import first_look
     from dvbcore.workspace import visitors
 
-    first_look.load_kernels()
     with contextlib.suppress(InputError):
         if (config := server_config()).hosted:
             visitors.clear_old(config)

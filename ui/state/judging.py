@@ -4,10 +4,12 @@ import streamlit as st
 from cachetools import LRUCache
 
 from dvbcore.coverage import Coverage, judge, rule_for
+from dvbcore.jobs.precompile import PRECOMPILER
 from dvbcore.model.instance import Instance
 from dvbcore.model.options import RuleName
 from dvbcore.model.plan import Plan
 from dvbcore.model.uncertainty import Uncertainty
+from dvbcore.workspace.sample_networks import stored_coverage
 from ui.state import current
 
 _JUDGED = "judged plans"
@@ -29,6 +31,8 @@ def coverage(
     if not isinstance(plan, Plan):
         plan = current.current_plan() if plan is None else current.plans()[plan]
     plan, judging = plan.aligned(instance), rule_for(instance, rule or current.rule(), bands)
+    if PRECOMPILER.step and (stored := stored_coverage(judging, plan)):
+        return stored
     # Kept by the session and by the very instance, because a coverage holds the network's names.
     judged = st.session_state.setdefault(_JUDGED, LRUCache(_MOST_KEPT))
     key = (instance, judging.name, judging.uncertainty, _settings_of(plan))

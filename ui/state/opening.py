@@ -12,6 +12,7 @@ from dvbcore.workspace.catalogue import TODAY, Catalogue
 from dvbcore.workspace.edits import StoredEdit, is_edit_of, store_edit
 from dvbcore.workspace.networks import StoredNetwork
 from dvbcore.workspace.sample_networks import add_sample, usual_rule
+from dvbcore.workspace.uploads import clear_old_uploads
 from dvbcore.workspace.views import NetworkView, View, clear_old_views, open_view
 from ui.state import address, current, tab
 from ui.state.visitor import workspace
@@ -80,6 +81,7 @@ def _follow_link(link: dict[str, str]) -> list[str]:
     space = workspace()
     space.last_network()  # Refuses a workspace of a later release, before anything is written.
     clear_old_views(space)
+    clear_old_uploads(space)
     view = open_view(space, link.get("view"))
     wanted = link.get("network") or (view and view.network)
     known = {stored.id: stored for stored in space.networks()}

@@ -12,6 +12,7 @@ from ui.widgets.layout import (
 from ui.widgets.messages import (
     done_with_upload,
     errors,
+    labelled_errors,
     rerun_with_news,
     show_error,
     show_notes,
@@ -28,6 +29,7 @@ __all__ = [
     "go_to",
     "heading",
     "is_dark",
+    "labelled_errors",
     "page_link",
     "rerun_with_news",
     "section",

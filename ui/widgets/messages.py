@@ -1,7 +1,8 @@
 """Errors, notes and news."""
 
 import contextlib
-from collections.abc import Iterator, Sequence
+import re
+from collections.abc import Iterator, Mapping, Sequence
 
 import streamlit as st
 
@@ -27,6 +28,17 @@ def errors() -> Iterator[None]:
         yield
     except InputError as error:
         show_error(error)
+
+
+@contextlib.contextmanager
+def labelled_errors(labels: Mapping[str, str]) -> Iterator[None]:
+    """The core names a setting by its key in the files. Name it by its label on the page."""
+    try:
+        yield
+    except InputError as error:
+        keys = re.compile(rf"(?<![\w'])(?:\w+\.)*({'|'.join(labels)})(?![\w'])")
+        problems = [keys.sub(lambda found: labels[found[1]], each) for each in error.problems]
+        raise InputError(*problems) from None
 
 
 def show_notes(notes: Sequence[str]) -> None:

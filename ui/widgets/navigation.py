@@ -32,15 +32,19 @@ OLD_ADDRESSES = {
     "report": ("share", "report"),
     "workspace": ("share", "workspace"),
 }
+# The first page has the empty address, so its name needs leading there too.
+REDIRECTED = (*OLD_ADDRESSES, "overview")
 
 
 def page_for(name: str) -> StreamlitPage:
     # No icon here: the browser would fetch it from Google, to show in its tab.
-    return st.Page(_FOLDER / f"{name}.py", title=name.title(), default=name == "overview")
+    first = name == "overview"
+    path = "home" if first else name
+    return st.Page(_FOLDER / f"{name}.py", title=name.title(), url_path=path, default=first)
 
 
 def all_pages() -> list[StreamlitPage]:
-    old = [st.Page(lambda: None, title=name.title(), url_path=name) for name in OLD_ADDRESSES]
+    old = [st.Page(lambda: None, title=name.title(), url_path=name) for name in REDIRECTED]
     return [*map(page_for, PAGES), *old]
 
 

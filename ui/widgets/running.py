@@ -26,7 +26,7 @@ _POLL_SECONDS = {"running": 0.8, "queued": 2.5}
 _SECOND_PART_SECONDS = 2.0
 _KINDS_WITHOUT_NETWORK = ("build",)
 _LONGEST_SECONDS = 86_400.0
-_REOPENED = "reopened run"
+_REOPENED, _AWAITED, _PLACE = "reopened run", "awaited run", "page and section"
 
 
 def start(
@@ -59,6 +59,25 @@ def bring_forward(run: Run | None) -> None:
 
 def latest(kind: str) -> Run | None:
     return next(iter(runs(kind)), None)
+
+
+def await_here(run: Run) -> None:
+    """The user has asked for this run's outcome to be opened, if they stay to see it end."""
+    st.session_state[_AWAITED] = run.id
+
+
+def ended_here(run: Run) -> bool:
+    """True once: when an awaited run has ended, and the user has not left its section."""
+    if st.session_state.get(_AWAITED) != run.id or run.active:
+        return False
+    del st.session_state[_AWAITED]
+    return True
+
+
+def arrive_at(page: str, section: str) -> None:
+    if st.session_state.get(_PLACE) != (page, section):
+        st.session_state[_PLACE] = page, section
+        st.session_state.pop(_AWAITED, None)
 
 
 def best_plan(run: Run) -> str | None:

@@ -1,8 +1,9 @@
-"""The Build page's files: uploads that outlive a page switch, and how each table is read."""
+"""A build's files: uploads that outlive a reload, and how each table is read."""
 
+import hashlib
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import partial
+from functools import cached_property, partial
 from typing import Any, TypeVar
 
 import streamlit as st
@@ -18,6 +19,8 @@ from dvbcore.io.importing.vocabulary import FIELDS
 from dvbcore.io.tables.questions import Question
 from dvbcore.io.tables.reader import Table
 from dvbcore.io.text import CODE_PAGES
+from dvbcore.workspace.views import KeptUpload
+from ui.state import uploads
 from ui.widgets import errors, show_error
 from ui.widgets.words import plain
 
@@ -53,6 +56,17 @@ class Upload:
         """What the keys of its widgets begin with."""
         return f"build {self.role} {self.source.name}"
 
+    @cached_property
+    def digest(self) -> str:
+        return hashlib.sha256(self.source.data).hexdigest()
+
+    @property
+    def kept(self) -> uploads.Kept:
+        reading = self.reading.model_dump(mode="json", exclude_defaults=True)
+        return KeptUpload(
+            name=self.source.name, digest=self.digest, reading=reading
+        ), self.source.data
+
     def remember(self, name: str, key: object, work: Callable[[], Value]) -> Value:
         """`work` is done again only when `key` changes."""
         if name not in self._memory or self._memory[name][0] != key:
@@ -71,7 +85,12 @@ class Upload:
 
 
 def uploaded(role: str) -> list[Upload]:
-    return list(st.session_state.get(f"build {role}", ()))
+    if f"build {role}" not in st.session_state:
+        st.session_state[f"build {role}"] = [
+            Upload(role, Source(kept.name, data), Reading(**kept.reading))
+            for kept, data in uploads.kept(role)
+        ]
+    return list(st.session_state[f"build {role}"])
 
 
 def hand_in(role: str, source: Source) -> None:
@@ -100,6 +119,10 @@ def upload(role: str, label: str, suffixes: Sequence[str], help: str) -> list[Up
             label, suffixes, True, key=box, on_change=take, help=help, max_upload_size=most_mb
         )
 
+    try:
+        uploads.keep(role, [file.kept for file in files])
+    except InputError as error:
+        st.warning(f"A reload would lose these files. {plain(error)}", icon=":material/warning:")
     if not files:
         offer()
     groups = [[file] for file in files] if len(files) <= _MOST_LISTED else [files]

@@ -9,11 +9,9 @@ from dvbcore.io.importing.recipe import TABLES, Recipe, file_key
 from dvbcore.jobs import build as job
 from dvbcore.workspace.run import Run
 from ui import state
-from ui.build_files import Upload, notes
+from ui.network.build.files import Upload, notes
 from ui.widgets import Figure, errors, figures, page_link, running
 from ui.widgets.words import kilowatts, people, plain
-
-_AWAITED = "build awaited"
 
 
 def start(recipe: Recipe, *roles: Sequence[Upload]) -> None:
@@ -25,7 +23,7 @@ def start(recipe: Recipe, *roles: Sequence[Upload]) -> None:
     run = running.start(
         "build", f"Build {recipe.name}", recipe.model_dump(mode="json"), files=inputs
     )
-    st.session_state[_AWAITED] = run.id
+    running.await_here(run)
 
 
 def show(run: Run, news: DeltaGenerator) -> None:
@@ -33,7 +31,6 @@ def show(run: Run, news: DeltaGenerator) -> None:
     with news:
         running.watch(run)
     if run.active:
-        st.session_state[_AWAITED] = run.id
         return
     with errors():
         if not (built := job.outcome(run)):
@@ -42,10 +39,8 @@ def show(run: Run, news: DeltaGenerator) -> None:
         instance = network.instance()
         name = plain(instance.scenario.name)
         is_current = network.id == state.network().id
-        if st.session_state.pop(_AWAITED, None) == run.id or (
-            not is_current and st.button(f"Open {name}")
-        ):
-            state.set_instance(instance, today=today)
+        if running.ended_here(run) or (not is_current and st.button(f"Open {name}")):
+            state.set_instance(instance, today=today, rule="broadcast")
             st.rerun()
         if not is_current:
             return
@@ -53,15 +48,15 @@ def show(run: Run, news: DeltaGenerator) -> None:
             st.success(
                 f"**{name}** is built, and is now the current network.", icon=":material/check:"
             )
-            page_link("optimise", "Optimise it")
-            page_link("coverage", "See its coverage")
+            page_link("overview", "See what can be gained")
+            page_link("map", "See its coverage")
         if built.location:
             st.markdown(f"{plain(built.location)}.")
         for doubt in built.doubts:
             st.warning(plain(doubt), icon=":material/help:")
         figures(
             Figure("Stations", f"{len(instance.stations):,}"),
-            Figure("Greatest ERP", kilowatts(instance.max_erp_kw.sum())),
+            Figure("ERP at full power", kilowatts(instance.max_erp_kw.sum())),
             Figure("Testpoints", f"{len(instance.testpoints):,}"),
             Figure("People", people(instance.total_population)),
         )

@@ -1,4 +1,4 @@
-"""The Build page's first step: station lists, their antenna files and their channels."""
+"""A build's first step: station lists, their antenna files and their channels."""
 
 from functools import partial
 from typing import Any, NamedTuple
@@ -15,19 +15,16 @@ from dvbcore.io.importing.world_checks import sites_in_the_sea, where_it_lies
 from dvbcore.io.tables.reader import SUFFIXES
 from dvbcore.model.mode import Mode
 from dvbcore.samples import sample_station_list
-from ui import build_files as files
-from ui.build_files import KEPT, Upload
+from ui.network.build import files
+from ui.network.build.files import KEPT, Upload
 from ui.widgets import errors
 from ui.widgets.map_view import show_map
 from ui.widgets.words import kilowatts, plain
 
 _STEPS = {
-    "1. Stations": "Bring the list as the regulator publishes it: a table, a workbook, JSON or a "
-    "GIS file. ERP may be in W, kW, dBW or dBm. Whatever is unclear is asked.",
-    "2. People": "Name the area to plan. The world's towns are built in, as a rough start. For "
-    "figures that you will rely on, add a population grid or a table of places.",
-    "3. Signal": "Fields are predicted by ITU-R P.1812 or Longley-Rice over your terrain, or by "
-    "Okumura-Hata without. You can also bring your own predictions.",
+    "1. Stations": "The regulator's list, as a table, a workbook, JSON or a GIS file.",
+    "2. People": "An area's name, for a rough start; a population grid, for figures to rely on.",
+    "3. Signal": "ITU-R P.1812 or Longley-Rice over your terrain, Okumura-Hata, or your own.",
 }
 _CHANNEL_PLANS: dict[str, dict[str, Any]] = {
     "Keep the list's channels": {},

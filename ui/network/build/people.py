@@ -1,4 +1,4 @@
-"""The Build page's second step: the area to plan, and the people in it."""
+"""A build's second step: the area to plan, and the people in it."""
 
 from functools import partial
 from typing import Any, NamedTuple
@@ -16,8 +16,8 @@ from dvbcore.io.importing.inputs import is_grid, read_boundary
 from dvbcore.io.importing.places import PlaceList, joined_places, read_places
 from dvbcore.io.importing.stations import StationList
 from dvbcore.io.tables.reader import SUFFIXES
-from ui import build_files as files
-from ui.build_files import KEPT, Upload
+from ui.network.build import files
+from ui.network.build.files import KEPT, Upload
 from ui.widgets import errors, is_dark
 from ui.widgets.words import people, plain
 

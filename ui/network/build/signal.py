@@ -1,4 +1,4 @@
-"""The Build page's third step: a propagation model and its terrain, or the user's predictions."""
+"""A build's third step: a propagation model and its terrain, or the user's predictions."""
 
 from functools import partial
 from typing import Any, NamedTuple, get_args
@@ -12,9 +12,9 @@ from dvbcore.io.importing.predictions import mentioned, open_predictions, read_p
 from dvbcore.io.importing.stations import StationList
 from dvbcore.io.tables.reader import SUFFIXES
 from dvbcore.model.propagation import MODEL_NAMES, Climate, Environment, Polarisation, Propagation
-from ui import build_files as files
-from ui.build_files import KEPT, Upload
-from ui.build_people import People
+from ui.network.build import files
+from ui.network.build.files import KEPT, Upload
+from ui.network.build.people import People
 
 _OWN = "own"
 _MODELS = {
