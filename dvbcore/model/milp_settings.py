@@ -38,3 +38,13 @@ class MatheuristicSettings(GrownSettings):
     variant: Literal["adapted", "literal"] = "adapted"
     lp_solves: bool = True
     cut_counts: bool = True
+
+    @model_validator(mode="after")
+    def _literal_has_one_source_of_guidance(self) -> Self:
+        if self.variant == "literal" and not (
+            self.lp_guidance and self.lp_solves and self.cut_counts
+        ):
+            raise ValueError(
+                "the literal variant always solves its LPs. Choose adapted to switch guidance off."
+            )
+        return self

@@ -1,6 +1,9 @@
 """The models use levels and weights, and the monitor uses powers and people."""
 
+from collections.abc import Iterable
 from typing import NamedTuple
+
+import numpy as np
 
 from dvbcore.arrays import Ints
 from dvbcore.optimise.monitor import Monitor
@@ -12,15 +15,37 @@ class ScoredPlan(NamedTuple):
     objective: float
 
 
+def scored(problem: Problem, levels: Ints) -> ScoredPlan:
+    """A plan's objective by the exact test; minus infinity over the cap. Any thread may ask."""
+    plan = problem.plan_at(levels)
+    if not problem.fits_cap(plan.erp_kw):
+        return ScoredPlan(levels, -np.inf)
+    return ScoredPlan(levels, problem.objective(problem.rule.covered(plan)))
+
+
 def score(monitor: Monitor, levels: Ints) -> ScoredPlan:
     """Offer a plan, and learn its objective by the exact test."""
     return ScoredPlan(levels, monitor.offer(monitor.problem.plan_at(levels)))
 
 
+def best_of(plans: Iterable[ScoredPlan]) -> ScoredPlan:
+    """The first among equals."""
+    return max(plans, key=lambda plan: plan.objective)
+
+
+def offer_best(monitor: Monitor, plans: list[ScoredPlan]) -> None:
+    if plans and (best := best_of(plans)).objective >= monitor.best.objective:
+        score(monitor, best.levels)
+
+
 def best_so_far(monitor: Monitor) -> ScoredPlan:
-    return ScoredPlan(
-        monitor.problem.nearest_levels(monitor.best.plan.erp_kw), monitor.best.objective
-    )
+    levels = monitor.problem.nearest_levels(monitor.best.plan.erp_kw)
+    return ScoredPlan(levels, monitor.best.objective)
+
+
+def rounding(problem: Problem) -> float:
+    """How far a sum of weights may be out."""
+    return 1e-11 * problem.instance.total_population + 1e-14 * float(problem.weight.sum())
 
 
 def required_objective(problem: Problem) -> float:

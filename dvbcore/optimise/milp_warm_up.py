@@ -4,20 +4,35 @@ from functools import cache
 
 import numpy as np
 
+from dvbcore.model.options import SolveOptions
 from dvbcore.optimise.big_m.windows import big_m_data
 from dvbcore.optimise.cover_cuts.model import CutModel
-from dvbcore.optimise.relaxation.node import Node
+from dvbcore.optimise.milp_threads import Threads
+from dvbcore.optimise.monitor import Monitor
+from dvbcore.optimise.relaxation.fixing import Guidance, PlanBuilder, Preferences
+from dvbcore.optimise.relaxation.groups import Groups
+from dvbcore.optimise.relaxation.nodes import Nodes, Relaxation
 from dvbcore.optimise.relaxation.reduction import reduce
 from dvbcore.optimise.warm_up import tiny_problem
 
 
 @cache
+def warm_up_big_m() -> None:
+    big_m_data(tiny_problem(), indexed=True)
+
+
+@cache
 def warm_up_models() -> None:
-    problem = tiny_problem()
-    big_m_data(problem, indexed=True)
-    node = Node(problem, reduce(problem), problem.weight)
-    node.fix(0, 0)
-    node.bound()
+    problem, options = tiny_problem(), SolveOptions(iterations=1, threads=1)
+    network = reduce(problem)
+    relaxation, root = Relaxation(problem, network, problem.weight), Nodes.root(problem)
+    # In this thread, which is the one that tells the user when a kernel is compiled.
+    relaxation.bounds(root)
+    indifferent = Preferences(np.zeros((1, *problem.power_kw.shape)), np.ones(root.low.shape))
+    with Threads(Monitor(problem, options, problem.start)) as threads:
+        Groups(problem, network, 2).grow(threads)
+        builder = PlanBuilder(relaxation, threads, Guidance())
+        builder.build(root, indifferent, np.random.default_rng(0))
     choices = {0: np.arange(2)}
     model = CutModel(
         problem, problem.highest, choices, problem.must_cover, most_testpoints=1, most_cuts=1

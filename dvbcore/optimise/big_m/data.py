@@ -6,7 +6,6 @@ from typing import NamedTuple
 import numpy as np
 
 from dvbcore.arrays import Bools, Floats, Ints
-from dvbcore.optimise.highs.program import Program
 
 
 class Window(NamedTuple):
@@ -41,6 +40,12 @@ class BigMData:
     useful: Floats
     interfering: Floats
 
+    @property
+    def coefficients(self) -> int:
+        """About how many the model has."""
+        signals = sum(len(window.stations) for window in self.windows.values())
+        return signals * (2 + 3 * len(self.band_counts) if self.robust else 1)
+
     def levels(self, s: int) -> range:
         return range(self.lowest[s], self.highest[s] + 1)
 
@@ -57,10 +62,3 @@ class BigMData:
         """What each signal takes from the margin in each band, for each unit of power."""
         weights = self.weights(window)[:, None]
         return weights * (1 - np.where(weights > 0, self.useful, self.interfering))
-
-
-def build_program(data: BigMData) -> Program:
-    """For a child process to call, so that only the child pays for importing Pyomo."""
-    from dvbcore.optimise.big_m.model import big_m_program
-
-    return big_m_program(data)

@@ -33,6 +33,7 @@ def model_file(
     if power not in ("indexed", "continuous"):
         raise InputError(f"power: {power!r} is not known. Choose indexed or continuous.")
     problem = build_problem(instance, SolveOptions(nominal=nominal, limits=limits or Limits()))
+    check_size(problem)
     data = big_m_data(problem, indexed=power == "indexed")
     if not data.windows:
         raise InputError(

@@ -6,12 +6,9 @@ of the noise, and p is a share of the station's greatest power.
 
 from typing import TypeAlias
 
-import numpy as np
 import pyomo.environ as pyo
-from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler
 
 from dvbcore.optimise.big_m.data import BigMData
-from dvbcore.optimise.highs.program import Program, Rows
 
 Model: TypeAlias = pyo.ConcreteModel
 
@@ -97,28 +94,3 @@ def _total_power_cap(model: Model, data: BigMData) -> None:
     """With no cap the row still stands, so that every station appears in the model."""
     total = pyo.quicksum(kw * model.p[s] for s, kw in enumerate(data.unit_kw.tolist()))
     model.cap = pyo.Constraint(expr=total <= min(data.cap_kw, float(data.unit_kw.sum())))
-
-
-def big_m_program(data: BigMData) -> Program:
-    """The model as arrays, with p first. Pyomo's own HiGHS interface is five times slower."""
-    model = build_model(data)
-    powers = list(model.p.values())
-    form = LinearStandardFormCompiler().write(
-        model, mixed_form=True, set_sense=pyo.maximize, column_order=powers
-    )
-    matrix, limit = form.A.tocsr().astype(float), np.array(form.rhs, dtype=float)
-    side = np.array([row.bound_type for row in form.rows])
-    lower, upper = np.array([column.bounds for column in form.columns], dtype=float).T
-    rows = Rows(
-        matrix,
-        np.where(side <= 0, limit, -np.inf),
-        np.where(side >= 0, limit, np.inf),
-    )
-    return Program(
-        objective=form.c.toarray()[0].astype(float),
-        lower=np.where(np.isnan(lower), -np.inf, lower),
-        upper=np.where(np.isnan(upper), np.inf, upper),
-        integer=np.array([column.is_binary() for column in form.columns]),
-        rows=rows,
-        reported=len(powers),
-    )

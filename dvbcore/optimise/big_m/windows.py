@@ -12,14 +12,14 @@ from dvbcore.optimise.big_m.data import BigMData, Window
 from dvbcore.optimise.paper_terms import paper_terms
 from dvbcore.optimise.problem import Problem
 
-# Pyomo and HiGHS together take about 600 bytes for each.
+# Pyomo takes about 600 bytes for each.
 _TERMS = Capacity(
     4_000_000, "coefficients in the paper's big-M model", "Use larger cells or fewer stations."
 )
 
 
 def check_size(problem: Problem) -> None:
-    """Raises `InputError` if the model is too large. It suggests the nominal one if that fits."""
+    """Raises `InputError` if the model is too large for a file. Names the nominal one if it fits."""
     stations, limit = len(problem.power_kw), _TERMS
     terms = len(paper_terms(problem).links.first) * stations
     if not problem.rule.uncertainty.is_nominal:
@@ -35,13 +35,13 @@ def big_m_data(
     indexed: bool,
     safety: float = 0.0,
     interrupted: Callable[[], bool] = lambda: False,
+    most_coefficients: float = np.inf,
 ) -> BigMData:
     """Leaves out windows that lie inside another, and those that no powers make work.
 
-    The threshold is raised by the share `safety`. Raises `InputError` if the model is too large.
-    If interrupted, the data are incomplete.
+    The threshold is raised by the share `safety`. The data are incomplete if it is interrupted, or
+    once they have more than `most_coefficients`.
     """
-    check_size(problem)
     deviations, counts = zip(
         *problem.rule.uncertainty.worst_counts(len(problem.power_kw)), strict=True
     )
@@ -50,8 +50,9 @@ def big_m_data(
     unit_kw = np.where(most_kw > 0, most_kw, 1.0)
     delta = paper_terms(problem).delta * (1 + safety)
     useful, interfering = problem.rule.uncertainty.factors(np.array(deviations, dtype=float))
+    for_each_signal = 2 + 3 * len(counts) if robust else 1
     return BigMData(
-        windows=_windows(problem, delta, robust, interrupted),
+        windows=_windows(problem, delta, interrupted, most_coefficients / for_each_signal),
         population=problem.instance.population,
         must_cover=problem.must_cover,
         unit_kw=unit_kw,
@@ -69,14 +70,14 @@ def big_m_data(
 
 
 def _windows(
-    problem: Problem, delta: float, robust: bool, interrupted: Callable[[], bool]
+    problem: Problem, delta: float, interrupted: Callable[[], bool], most_signals: float
 ) -> dict[tuple[int, int], Window]:
     links, profile, _ = paper_terms(problem)
     work = scratch_for(profile)
     least, most = problem.erp_kw(problem.lowest), problem.erp_kw(problem.highest)
-    windows = {}
+    windows, signals, robust = {}, 0, not problem.rule.uncertainty.is_nominal
     for t in range(len(problem.weight)):
-        if interrupted():
+        if signals > most_signals or interrupted():
             break
         part = slice(links.start[t], links.start[t + 1])
         heard = links.station[part]
@@ -89,4 +90,5 @@ def _windows(
                 big_m = max(0.0, -window_margin(links, t, w, least, most, profile, delta, work))
                 first, last = int(links.first[w]), int(links.last[w])
                 windows[t, stations[first]] = Window(stations, signal, first, last, big_m)
+                signals += len(stations)
     return windows

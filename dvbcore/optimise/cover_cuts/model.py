@@ -39,8 +39,9 @@ class CutModelResult(NamedTuple):
 class CutModel:
     """The stations in `choices` each take one of the rising levels listed; the rest keep `levels`.
 
-    Only the `most_testpoints` heaviest of the undecided testpoints are modelled. The others count
-    as covered, which keeps it a relaxation. Those in `required` must be covered.
+    Of the undecided testpoints, only the must-cover ones and the `most_testpoints` next heaviest
+    are modelled. The others count as covered, which keeps it a relaxation. Those in `required`
+    must be covered.
     """
 
     def __init__(
@@ -98,9 +99,8 @@ class CutModel:
         self._weight = np.where(required, problem.instance.population, problem.weight)
         self._reachable_weight = float(problem.weight[status != cuts.NEVER].sum())
         undecided = np.flatnonzero((status == cuts.UNDECIDED) & (problem.weight > 0))
-        self._modelled = undecided[np.argsort(-problem.weight[undecided], kind="stable")][
-            :most_testpoints
-        ]
+        heaviest = undecided[np.argsort(-problem.weight[undecided], kind="stable")]
+        self._modelled = heaviest[: most_testpoints + problem.must_cover[undecided].sum()]
 
     @property
     def size(self) -> int:

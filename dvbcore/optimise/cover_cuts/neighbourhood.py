@@ -1,11 +1,15 @@
 """Exact neighbourhood search: HiGHS finds the best plan near a given one."""
 
+from functools import partial
+from typing import NamedTuple
+
 import numpy as np
 
 from dvbcore.arrays import Bools, Ints
 from dvbcore.optimise.cover_cuts.model import CutModel
 from dvbcore.optimise.highs.program import SolverOptions
-from dvbcore.optimise.milp_reporting import ScoredPlan, score
+from dvbcore.optimise.milp_reporting import ScoredPlan, best_of, score, scored
+from dvbcore.optimise.milp_threads import Threads
 from dvbcore.optimise.monitor import Monitor
 from dvbcore.optimise.paper_terms import paper_terms
 
@@ -18,29 +22,57 @@ _MOST_CUTS = 3_000
 _EASY_CUTS = 1_200
 _ROUNDS = 6
 _NODES = 100
+_AT_ONCE_WHEN_REPEATABLE = 4
+
+
+class _Searched(NamedTuple):
+    best: ScoredPlan
+    solved: bool
+    cuts: int
 
 
 class Neighbourhoods:
     """A freed station may stay, move up to `steps` levels, or switch off.
 
-    A few stations that interact are freed at a time: more while the models are easy.
+    A few stations that interact are freed at a time: more while the models are easy. Several such
+    models are solved side by side, and their changes are joined where that covers more.
     """
 
-    def __init__(self, monitor: Monitor, rng: np.random.Generator, steps: int = 1) -> None:
-        self._monitor, self._rng, self._steps = monitor, rng, steps
+    def __init__(
+        self, monitor: Monitor, threads: Threads, rng: np.random.Generator, steps: int = 1
+    ) -> None:
+        self._monitor, self._threads, self._rng, self._steps = monitor, threads, rng, steps
         problem = monitor.problem
         self._movable = np.flatnonzero(problem.lowest < problem.highest)
         self._freed = _FIRST_FREED
+        repeatable = monitor.options.iterations is not None
+        self._at_once = _AT_ONCE_WHEN_REPEATABLE if repeatable else 2 * threads.count
         self.exhausted = False  # whether the last search proved that no neighbour is better
 
     def improve(self, centre: ScoredPlan) -> ScoredPlan:
-        """The best plan in one neighbourhood of `centre`, which may be `centre` itself."""
-        problem = self._monitor.problem
+        """The best plan in some neighbourhoods of `centre`, which may be `centre` itself."""
+        monitor, problem = self._monitor, self._monitor.problem
         covered = problem.rule.covered(problem.plan_at(centre.levels))
-        stations = self._interacting(centre.levels, covered)
-        self.exhausted = not len(stations)
+        drawn = (self._interacting(centre.levels, covered) for _ in range(self._at_once))
+        freed = list({frozenset(each.tolist()): each for each in drawn}.values())
+        self.exhausted = not len(self._movable)
         if self.exhausted:
             return centre
+        searches = self._threads.map(partial(self._search, centre, covered), freed)
+        best = centre
+        for found in sorted(searches, key=lambda each: -each.best.objective):
+            if found.best is not centre:
+                moved = found.best.levels != centre.levels
+                joined = score(monitor, np.where(moved, found.best.levels, best.levels))
+                best = best_of([best, joined])
+            change = 1 if found.solved and found.cuts < _EASY_CUTS else -1
+            self._freed = min(max(self._freed + change, _FEWEST_FREED), _MOST_FREED)
+        whole = len(freed[0]) == len(self._movable)
+        self.exhausted = whole and best is centre and any(each.solved for each in searches)
+        return best
+
+    def _search(self, centre: ScoredPlan, covered: Bools, stations: Ints) -> _Searched:
+        monitor, problem, halted = self._monitor, self._monitor.problem, self._threads.halted
         model = CutModel(
             problem,
             centre.levels,
@@ -49,30 +81,22 @@ class Neighbourhoods:
             most_testpoints=_MOST_TESTPOINTS,
             most_cuts=_MOST_CUTS,
         )
-        best, solved = self._solve(model, centre)
-        self.exhausted = solved and best is centre and len(stations) == len(self._movable)
-        change = 1 if solved and model.size < _EASY_CUTS else -1
-        self._freed = min(max(self._freed + change, _FEWEST_FREED), _MOST_FREED)
-        return best
-
-    def _solve(self, model: CutModel, best: ScoredPlan) -> tuple[ScoredPlan, bool]:
-        monitor, points = self._monitor, [model.point(best.levels)]
+        best, points = centre, [model.point(centre.levels)]
         for _ in range(_ROUNDS):
-            model.separate(model.around(points[-1]), monitor.interrupted)
-            model.separate(points, monitor.interrupted)
-            if monitor.interrupted():
+            model.separate(model.around(points[-1]), halted)
+            model.separate(points, halted)
+            if halted():
                 break
             options = SolverOptions(monitor.remaining, _NODES, monitor.options.seed)
-            found = model.solve(model.point(best.levels), options, monitor.interrupted)
+            found = model.solve(model.point(best.levels), options, halted)
             points, size = found.points, model.size
-            tried = (score(monitor, model.levels(point)) for point in points)
-            best = max([best, *tried], key=lambda plan: plan.objective)
-            model.separate(points, monitor.interrupted)
+            best = best_of([best, *(scored(problem, model.levels(point)) for point in points)])
+            model.separate(points, halted)
             if model.is_full or not found.optimal or not points:
                 break
             if model.size == size:
-                return best, True
-        return best, False
+                return _Searched(best, not halted(), size)
+        return _Searched(best, False, model.size)
 
     def _choices(self, s: int, level: int) -> Ints:
         problem = self._monitor.problem

@@ -2,61 +2,55 @@
 
 import numpy as np
 
-from dvbcore.model.options import SolveOptions
-from dvbcore.optimise.cover_cuts.neighbourhood import Neighbourhoods
 from dvbcore.optimise.exact.conflicts import conflict_error, refuse_if_in_conflict
 from dvbcore.optimise.exact.cut_rounds import cut_rounds
-from dvbcore.optimise.milp_reporting import best_so_far, report_bound, required_objective, score
+from dvbcore.optimise.exact.primal_heuristics import PrimalHeuristics
+from dvbcore.optimise.milp_reporting import offer_best, report_bound, required_objective, rounding
+from dvbcore.optimise.milp_threads import Threads
 from dvbcore.optimise.monitor import Monitor
 from dvbcore.optimise.paper_terms import paper_terms
 from dvbcore.optimise.problem import Problem
-from dvbcore.optimise.relaxation.fixing import LevelCosts, fix_all
-from dvbcore.optimise.relaxation.node import Node
+from dvbcore.optimise.relaxation.groups import Groups
+from dvbcore.optimise.relaxation.nodes import Relaxation
 from dvbcore.optimise.relaxation.reduction import reduce
-from dvbcore.optimise.relaxation.tree import BranchAndBound
+from dvbcore.optimise.relaxation.tree import MOST_BYTES, Tree
 
 # Beyond this many links, HiGHS takes longer over the whole model than branching does.
 MOST_LINKS_FOR_WHOLE_MODEL = 3_000
 # A round's work is counted, not timed, so that a seed repeats exactly.
-_NODES = 250
-_DIVES = 3
-_SUB_MODELS = 3
-_LEVELS_EITHER_WAY = 2
+NODES_FOR_EACH_ROUND = 1_500
 _NODES_TO_CHECK_THE_SOLVER = 1_000
 # The solver's bound is trusted to this share of the population.
 _SOLVER_TOLERANCE = 5e-10
+# The exact test is asked at each node up to this many stations, or within this share of a proof.
+MOST_STATIONS_FOR_EXACT_NODES = 32
+_NEARLY_PROVED = 3e-4
+FEWEST_TESTPOINTS_FOR_GROUPS = 500
+_GROUPS = 4
+# Of the tree and the groups, the one that did worse for equal work gets this share of the other's.
+_RUNNER_UP_SHARE = 0.15
 
 
-def branch_and_cut(problem: Problem, options: SolveOptions, monitor: Monitor) -> None:
-    small = len(paper_terms(problem).links.gain) <= MOST_LINKS_FOR_WHOLE_MODEL
+def branch_and_cut(monitor: Monitor, threads: Threads) -> None:
+    small = len(paper_terms(monitor.problem).links.gain) <= MOST_LINKS_FOR_WHOLE_MODEL
     claimed = cut_rounds(monitor) if small else np.inf
-    refuse_if_in_conflict(monitor)
-    root = Node(problem, reduce(problem), problem.weight)
-    tree = BranchAndBound(root, lambda levels: score(monitor, levels).objective)
+    refuse_if_in_conflict(monitor, threads)
+    search = BranchAndBound(monitor, threads)
     if np.isfinite(claimed):
-        _branch(monitor, tree, _NODES_TO_CHECK_THE_SOLVER)
+        search.branch(_NODES_TO_CHECK_THE_SOLVER)
         _report_claim(monitor, claimed)
-    plans = _PlanFinder(monitor, tree, np.random.default_rng(options.seed))
+    heuristics = PrimalHeuristics(monitor, threads, search.tree)
     while not monitor.should_stop():
+        heuristics.search(always=search.is_full)
         monitor.say("Branching on power levels")
-        _branch(monitor, tree, _NODES)
-        if not tree.is_done:
-            plans.search()
+        search.branch(NODES_FOR_EACH_ROUND)
         monitor.count_iteration()
 
 
-def _branch(monitor: Monitor, tree: BranchAndBound, nodes: int) -> None:
-    # Every plan that keeps the limits has a higher objective than this, and no other has.
-    infeasible = required_objective(monitor.problem) - monitor.problem.instance.total_population / 2
-    tree.cutoff = max(monitor.best.objective, infeasible)
-    tree.grow(nodes, monitor.interrupted)
-    if tree.is_done and not monitor.meets_must_cover:
-        raise conflict_error(monitor)
-    report_bound(monitor, tree.bound)
-    if tree.is_done:
-        monitor.tighten(monitor.people)  # the same bound, free of the rounding in the weights
-    if tree.is_full:
-        monitor.note("Branching stopped at its memory limit, and the bound with it.")
+def closes_gaps(problem: Problem, gap: float) -> bool:
+    """Whether the exact test at each node is worth its time."""
+    nearly_proved = gap <= _NEARLY_PROVED * problem.instance.total_population
+    return nearly_proved or len(problem.power_kw) <= MOST_STATIONS_FOR_EXACT_NODES
 
 
 def _report_claim(monitor: Monitor, bound: float) -> None:
@@ -70,36 +64,75 @@ def _report_claim(monitor: Monitor, bound: float) -> None:
         monitor.note("HiGHS gave a bound that a plan in hand exceeds, so that bound was not used.")
 
 
-class _PlanFinder:
-    """Better plans let the tree prune more nodes. The longer none is found, the rarer the tries."""
+class BranchAndBound:
+    """One tree can prove an optimum. Groups cannot, but do better where regions hardly interact."""
 
-    def __init__(self, monitor: Monitor, tree: BranchAndBound, rng: np.random.Generator) -> None:
-        self._monitor, self._tree, self._rng = monitor, tree, rng
-        self._neighbourhoods = Neighbourhoods(monitor, rng, _LEVELS_EITHER_WAY)
-        self._failures = self._rests = 0
+    def __init__(self, monitor: Monitor, threads: Threads) -> None:
+        self._monitor, self._threads, problem = monitor, threads, monitor.problem
+        network = reduce(problem)
+        self.tree = Tree(Relaxation(problem, network, problem.weight))
+        self._rounding = rounding(problem)
+        # Before the cutoff can prune it, so that a wrong bound is noticed.
+        report_bound(monitor, self.tree.bound + self._rounding)
+        # Each one's least bound so far, against its work.
+        self._history: dict[Tree | Groups, list[tuple[int, float]]] = {self.tree: [(0, np.inf)]}
+        if len(self.tree.relaxation.testpoints) >= FEWEST_TESTPOINTS_FOR_GROUPS:
+            self._history[Groups(problem, network, _GROUPS)] = [(0, np.inf)]
 
-    def search(self) -> None:
-        monitor = self._monitor
-        if self._rests > 0 and not self._tree.is_full:
-            self._rests -= 1
-            return
-        before = monitor.best.objective
-        monitor.say("Diving on the relaxation")
-        for _ in range(_DIVES):
-            self._dive()
-        monitor.say("Solving sub-models round the best plan")
-        for _ in range(_SUB_MODELS):
-            if not monitor.interrupted() and not monitor.proved:
-                self._neighbourhoods.improve(best_so_far(monitor))
-        self._failures = 0 if monitor.best.objective > before else self._failures + 1
-        self._rests = self._failures
+    @property
+    def is_full(self) -> bool:
+        return all(each.bytes_used > MOST_BYTES for each in self._history)
 
-    def _dive(self) -> None:
-        monitor = self._monitor
-        if not monitor.interrupted() and (node := self._tree.open_node(self._rng)):
-            levels = fix_all(node, self._cheapest, self._rng, monitor.interrupted)
-            if levels is not None:
-                score(monitor, levels)
+    def branch(self, nodes: int) -> None:
+        """Do about the work of this many nodes of the one tree."""
+        monitor, tree = self._monitor, self.tree
+        until = self._links_visited() + nodes * max(tree.relaxation.links, 1)
+        self._raise_cutoff()
+        while self._links_visited() < until and not (tree.is_done or monitor.interrupted()):
+            if self.is_full:
+                monitor.note("Branching stopped at its memory limit, and the bound with it.")
+                break
+            self._grow(self._next())
+        if tree.is_done and not monitor.meets_must_cover:
+            raise conflict_error(monitor, self._threads)
+        if tree.is_done:
+            monitor.tighten(monitor.people)
 
-    def _cheapest(self, costs: LevelCosts) -> int:
-        return int(self._rng.choice(costs.levels[costs.loss == costs.loss.min()]))
+    def _grow(self, which: Tree | Groups) -> None:
+        monitor, tree = self._monitor, self.tree
+        if isinstance(which, Groups):
+            which.grow(self._threads)
+        else:
+            tree.exact = closes_gaps(monitor.problem, tree.bound - tree.cutoff)
+            offer_best(monitor, tree.grow(self._threads))
+            self._raise_cutoff()
+        history = self._history[which]
+        history.append((which.links_visited, min(history[-1][1], which.bound)))
+        if monitor.meets_must_cover or not tree.is_done:
+            report_bound(monitor, which.bound + self._rounding)
+
+    def _raise_cutoff(self) -> None:
+        problem = self._monitor.problem
+        # Every plan that keeps the limits has a higher objective than this, and no other has.
+        infeasible = required_objective(problem) - problem.instance.total_population / 2
+        self.tree.cutoff = max(self._monitor.best.objective, infeasible) + self._rounding
+
+    def _links_visited(self) -> int:
+        return sum(each.links_visited for each in self._history)
+
+    def _next(self) -> Tree | Groups:
+        able = [each for each in self._history if each.bytes_used <= MOST_BYTES]
+        # Groups that have nothing left to split do no work when they grow.
+        able = [each for each in able if not self._has_stalled(each)] or [self.tree]
+        equal_work = min(each.links_visited for each in able)
+
+        def bound_then(each: Tree | Groups) -> float:
+            return float(np.interp(equal_work, *np.transpose(self._history[each])))
+
+        leader = min(able, key=bound_then)
+        share = dict.fromkeys(able, _RUNNER_UP_SHARE) | {leader: 1.0}
+        return min(able, key=lambda each: each.links_visited / share[each])
+
+    def _has_stalled(self, each: Tree | Groups) -> bool:
+        history = self._history[each]
+        return len(history) > 1 and history[-1][0] == history[-2][0]

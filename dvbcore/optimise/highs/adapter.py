@@ -39,6 +39,37 @@ def row_duals(program: Program, iterations: int) -> Floats | None:
     return np.array(solver.getSolution().row_dual)
 
 
+class WarmLp:
+    """A linear relaxation that is solved again and again, each time with some columns fixed at 1.
+
+    `basis` is that of an earlier solve of the same programme.
+    """
+
+    def __init__(
+        self, program: Program, interrupted: Callable[[], bool], basis: Any = None
+    ) -> None:
+        self._lower, self._fixed = program.lower, list[int]()
+        relaxed = program._replace(integer=np.zeros_like(program.integer))
+        self._solver = solver = _loaded(relaxed, {"solver": "simplex", "presolve": "off"})
+        if solver is not None:
+            solver.cbSimplexInterrupt.subscribe(lambda event: event.interrupt(interrupted()))
+            if basis is not None:
+                solver.setBasis(basis)
+
+    @property
+    def basis(self) -> Any:
+        return None if self._solver is None else self._solver.getBasis()
+
+    def value(self, fixed: list[int]) -> float | None:
+        """The optimum, or None if none was found."""
+        if (solver := self._solver) is None:
+            return None
+        for column in sorted({*fixed} ^ {*self._fixed}):
+            solver.changeColBounds(column, 1.0 if column in fixed else self._lower[column], 1.0)
+        self._fixed = fixed
+        return float(solver.getObjectiveValue()) if _run(solver) == _STATUS.kOptimal else None
+
+
 def solve_integer(
     program: Program,
     options: SolverOptions,
@@ -49,6 +80,7 @@ def solve_integer(
     settings: dict[str, Any] = {
         "time_limit": options.seconds,
         "random_seed": options.seed % 2**31,
+        "threads": options.threads,
         "mip_rel_gap": 0.0,
         "mip_abs_gap": 0.0,
         **(_LEAN if options.lean else {}),

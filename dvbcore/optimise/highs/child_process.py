@@ -15,6 +15,8 @@ import time
 from collections.abc import Callable
 from typing import IO
 
+import psutil
+
 from dvbcore.arrays import Floats
 from dvbcore.optimise.highs.adapter import solve_integer
 from dvbcore.optimise.highs.program import Program, SolverOptions, SolverResult
@@ -48,6 +50,8 @@ def solve_in_child(
     so_far = SolverResult()
     try:
         while not interrupted() and time.monotonic() < deadline:
+            if _memory_bytes(child) > options.memory_bytes:
+                return SolverResult("out_of_memory", solutions=so_far.solutions)
             with contextlib.suppress(queue.Empty):
                 message = inbox.get(timeout=_POLL_SECONDS)
                 if isinstance(message, SolverResult):
@@ -61,6 +65,13 @@ def solve_in_child(
         with contextlib.suppress(OSError), child:
             pass  # Leaving it closes the pipes and reaps the process.
         child.wait()
+
+
+def _memory_bytes(child: subprocess.Popen[bytes]) -> int:
+    try:
+        return int(psutil.Process(child.pid).memory_info().rss)
+    except psutil.Error:
+        return 0
 
 
 def _talk(child: subprocess.Popen[bytes], request: object, inbox: queue.SimpleQueue) -> None:

@@ -48,12 +48,14 @@ class SolverOptions(NamedTuple):
     seed: int = 0
     # Skip presolve, heuristics and strong branching: on small ±1 models they only cost time.
     lean: bool = True
+    threads: int = 1
+    memory_bytes: float = np.inf  # kept only by a child process
 
 
 @dataclass
 class SolverResult:
     """The solver's claims, unchecked. `solutions` improve in order; `failed` claims nothing."""
 
-    status: Literal["optimal", "infeasible", "stopped", "failed"] = "stopped"
+    status: Literal["optimal", "infeasible", "stopped", "out_of_memory", "failed"] = "stopped"
     bound: float = np.inf
     solutions: list[Floats] = field(default_factory=list)

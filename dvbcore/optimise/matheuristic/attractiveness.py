@@ -1,12 +1,13 @@
-"""The a-priori measure τ, its update (13)-(14), and the draw (12)."""
+"""The a-priori measure τ of the adapted variant, its update (13)-(14), and the draw (12)."""
 
+import copy
 from collections.abc import Sequence
 
 import numpy as np
 
 from dvbcore.arrays import Floats
-from dvbcore.optimise.milp_reporting import ScoredPlan
-from dvbcore.optimise.relaxation.fixing import LevelCosts
+from dvbcore.optimise.milp_reporting import ScoredPlan, best_of
+from dvbcore.optimise.relaxation.fixing import Preferences
 
 # Levels are drawn in proportion to exp(_SHARPNESS × (α τ + (1 − α) η)).
 _SHARPNESS = 6.0
@@ -17,39 +18,54 @@ _MOST_TAU = 3.0
 # Each update first takes τ this share of the way back to τ(0).
 _FORGETTING = 0.15
 _BEST_PLAN_COUNTS = 2
+# The exponent is multiplied by these after a plan that was seen before, and after a new one.
+_FLATTEN, _SHARPEN, _LEAST_FOCUS = 0.5, 2.0, 1e-3
 _TINY = 1e-9
 
 
-class Attractiveness:
-    """`losses[s, l]` is how far the robust relaxation's value falls when that level is fixed, and
-    `bound` is u, its value with nothing fixed.
+class Colony:
+    """One τ, and the best plan that was drawn from it.
 
-    The relaxations misjudge weighty stations most, so those have the largest unit: chance and τ
-    steer them, and η settles the minor ones.
+    `losses[s, l]` is how far the robust relaxation's value falls when that level is fixed, and
+    `bound` is u, its value with nothing fixed. The relaxations misjudge weighty stations most, so
+    those have the largest unit: chance and τ steer them, and η settles the minor ones.
     """
 
-    def __init__(
-        self, losses: Floats, bound: float, influence: Floats, population: float, alpha: float
-    ) -> None:
+    def __init__(self, losses: Floats, bound: float, influence: Floats, population: float) -> None:
         self._unit = population * np.minimum(_UNIT_SHARE * influence, _LARGEST_UNIT)
         self._first = (1 + np.exp(-losses / self._unit[:, None])) / 2
         self.tau = self._first.copy()
-        self._bound, self._population, self._alpha = bound, population, alpha
+        self.best = ScoredPlan(np.zeros(len(losses), np.int64), -np.inf)
+        self._bound, self._population = bound, population
+        self._focus, self._objectives_seen = 1.0, set[float]()
 
-    def log_odds(self, costs: LevelCosts) -> Floats:
-        """(12), for the levels of one station."""
-        eta = 1 - costs.loss / self._unit[costs.station]
-        tau = self.tau[costs.station, costs.levels]
-        return _SHARPNESS * (self._alpha * tau + (1 - self._alpha) * eta)
+    def copy(self) -> "Colony":
+        twin = copy.copy(self)
+        twin.tau, twin._objectives_seen = self.tau.copy(), self._objectives_seen.copy()
+        return twin
 
-    def update(self, plans: Sequence[ScoredPlan], best: ScoredPlan) -> None:
+    def preferences(self, alpha: float, plans: int, rng: np.random.Generator) -> Preferences:
+        """(12) for some plans. With Gumbel noise added, the best score is a draw by the odds."""
+        sharpness = _SHARPNESS * self._focus
+        score = sharpness * alpha * self.tau + rng.gumbel(size=(plans, *self.tau.shape))
+        return Preferences(score, np.tile(sharpness * (1 - alpha) / self._unit, (plans, 1)))
+
+    def record(self, plans: Sequence[ScoredPlan]) -> None:
+        """Flatten the draws while they repeat themselves, or a misled η would never be escaped."""
+        self.best = best_of([self.best, *plans])
+        for plan in plans:
+            change = _FLATTEN if plan.objective in self._objectives_seen else _SHARPEN
+            self._focus = min(max(self._focus * change, _LEAST_FOCUS), 1.0)
+            self._objectives_seen.add(plan.objective)
+
+    def update(self, plans: Sequence[ScoredPlan]) -> None:
         """Reward the fixings of plans with a gap below the average's, and penalise the others."""
         average_gap = self._gap(float(np.mean([plan.objective for plan in plans])))
-        if average_gap < _TINY:
+        if average_gap * max(self._bound / self._population, 1.0) < _TINY:
             return
         stations = np.arange(len(self.tau))
         self.tau += _FORGETTING * (self._first - self.tau)
-        for plan in [*plans, *[best] * _BEST_PLAN_COUNTS]:
+        for plan in [*plans, *[self.best] * _BEST_PLAN_COUNTS]:
             merit = max((average_gap - self._gap(plan.objective)) / average_gap, -1.0)
             self.tau[stations, plan.levels] += merit * self._first[stations, plan.levels]
         np.clip(self.tau, 0.0, _MOST_TAU, out=self.tau)

@@ -1,84 +1,85 @@
-"""Steps 1 to 13 of Algorithm 1: the relaxations, and the plans that are drawn from them."""
-
-from collections.abc import Callable
+"""Steps 1 to 13 of the adapted variant: the relaxations, and the plans drawn from them."""
 
 import numpy as np
 
-from dvbcore.arrays import Ints
-from dvbcore.optimise.matheuristic.attractiveness import Attractiveness
-from dvbcore.optimise.matheuristic.deterministic import deterministic
-from dvbcore.optimise.milp_reporting import ScoredPlan, best_so_far, report_bound, score
+from dvbcore.arrays import Floats
+from dvbcore.optimise.matheuristic.attractiveness import Colony
+from dvbcore.optimise.milp_reporting import (
+    ScoredPlan,
+    best_so_far,
+    offer_best,
+    report_bound,
+    rounding,
+)
+from dvbcore.optimise.milp_threads import Threads
 from dvbcore.optimise.monitor import Monitor
-from dvbcore.optimise.relaxation.fixing import LevelCosts, estimated_losses, fix_all, solved_losses
-from dvbcore.optimise.relaxation.lp import relax
-from dvbcore.optimise.relaxation.node import Node
+from dvbcore.optimise.relaxation.fixing import Guidance, PlanBuilder, Preferences
+from dvbcore.optimise.relaxation.lp import solve_lp
+from dvbcore.optimise.relaxation.nodes import Nodes, Relaxation
 from dvbcore.optimise.relaxation.reduction import reduce
 
-# Up to this many (station, level, testpoint) triples, each pair's relaxation is really solved.
-MOST_LITERAL_TRIPLES = 10_000
-_FLATTEN, _SHARPEN, _LEAST_FOCUS = 0.5, 2.0, 1e-3
+# Over a run, the worst colony is replaced by a copy of a good one this often, for each colony.
+_REPLACEMENTS = 3
+_GOOD_SHARE = 0.25
+_PLANS = 1.0
 
 
 class Construction:
-    def __init__(self, monitor: Monitor, rng: np.random.Generator) -> None:
-        self._monitor, self._rng = monitor, rng
-        problem, self._settings = monitor.problem, monitor.options.matheuristic
-        self._literal = problem.power_kw.size * len(problem.weight) <= MOST_LITERAL_TRIPLES
-        self._focus = 1.0
-        self._objectives_seen: set[float] = set()
-        network = reduce(problem)
-        robust = Node(problem, network, problem.weight)
-        relaxed = relax(robust)
-        report_bound(monitor, relaxed.value)
-        losses = np.zeros(problem.power_kw.shape)
-        if self._settings.lp_guidance:
-            for s, allowed in enumerate(robust.allowed):
-                levels = np.flatnonzero(allowed)
-                if self._literal and not monitor.interrupted():
-                    losses[s, levels] = solved_losses(robust, s, levels)
-                else:
-                    losses[s, levels] = estimated_losses(robust, relaxed, s, levels)
-        self._measure = Attractiveness(
-            losses,
-            relaxed.value,
-            network.influence,
-            problem.instance.total_population,
-            self._settings.alpha,
-        )
-        self._deterministic = Node(problem, deterministic(problem, network), problem.weight)
+    """Several colonies build their γ plans side by side, since a batch is far cheaper than its
+    plans one by one, and since colonies settle on unlike plans."""
 
-    def cycle(self, out_of_time: Callable[[], bool]) -> list[ScoredPlan]:
-        """Build γ plans and update τ. Fewer come back if time ran out."""
-        plans: list[ScoredPlan] = []
-        while len(plans) < self._settings.gamma:
-            levels = self._build(out_of_time)
-            if levels is None:
-                return plans
-            plans.append(score(self._monitor, levels))
-            self._refocus(plans[-1].objective)
-        if self._settings.tau_update:
-            self._measure.update(plans, best_so_far(self._monitor))
-        self._monitor.count_iteration()
+    def __init__(self, monitor: Monitor, threads: Threads, rng: np.random.Generator) -> None:
+        self._monitor, self._rng = monitor, rng
+        problem, settings = monitor.problem, monitor.options.matheuristic
+        self._settings, network = settings, reduce(problem)
+        relaxation = Relaxation(problem, network, problem.weight)
+        guided = settings.lp_guidance
+        guidance = Guidance(guided and settings.lp_solves, guided and settings.cut_counts)
+        self._builder = PlanBuilder(relaxation, threads, guidance)
+        bound, losses = _first_losses(relaxation, guidance)
+        report_bound(monitor, bound + rounding(problem))
+        colony = Colony(losses, bound, network.influence, problem.instance.total_population)
+        count = max(int(_PLANS * relaxation.batch_size) // settings.gamma, 1)
+        self._colonies, self._replaced = [colony.copy() for _ in range(count)], 0
+        self._colonies[0].best = best_so_far(monitor)
+
+    def cycle(self, until_seconds: float) -> list[ScoredPlan]:
+        """Each colony builds γ plans and updates its τ. Fewer come back if time ran out."""
+        monitor, settings, gamma = self._monitor, self._settings, self._settings.gamma
+        drawn = (colony.preferences(settings.alpha, gamma, self._rng) for colony in self._colonies)
+        preferences = Preferences(*map(np.concatenate, zip(*drawn, strict=True)))
+        nodes = Nodes.root(monitor.problem, len(preferences.score))
+        plans = self._builder.build(nodes, preferences, self._rng, until_seconds)
+        offer_best(monitor, plans)
+        if len(plans) == len(nodes.low):
+            for number, colony in enumerate(self._colonies):
+                own = plans[number * gamma : (number + 1) * gamma]
+                colony.record(own)
+                if settings.tau_update:
+                    colony.update(own)
+            monitor.count_iteration()
+            cycles = monitor.options.iterations
+            self._select(monitor.iterations / cycles if cycles else monitor.elapsed / until_seconds)
         return plans
 
-    def _build(self, out_of_time: Callable[[], bool]) -> Ints | None:
-        if out_of_time():
-            return None
-        if self._settings.lp_guidance:
-            node = self._deterministic.copy()
-            levels = fix_all(node, self._draw, self._rng, out_of_time, literal=self._literal)
-            return None if levels is None else node.problem.within_cap(levels)
-        problem = self._monitor.problem
-        choices = map(np.arange, problem.lowest, problem.highest + 1)
-        drawn = [self._draw(LevelCosts(s, c, np.zeros(len(c)))) for s, c in enumerate(choices)]
-        return problem.within_cap(np.array(drawn))
+    def _select(self, progress: float) -> None:
+        colonies = self._colonies
+        colonies.sort(key=lambda colony: -colony.best.objective)
+        due = int(_REPLACEMENTS * len(colonies) * progress) - self._replaced
+        for worst in range(1, min(due, len(colonies) // 2) + 1):
+            good = self._rng.integers(np.ceil(_GOOD_SHARE * len(colonies)))
+            colonies[-worst] = colonies[good].copy()
+            self._replaced += 1
 
-    def _refocus(self, objective: float) -> None:
-        """Flatten the draws while they repeat themselves, or a misled η would never be escaped."""
-        change = _FLATTEN if objective in self._objectives_seen else _SHARPEN
-        self._focus = min(max(self._focus * change, _LEAST_FOCUS), 1.0)
-        self._objectives_seen.add(objective)
 
-    def _draw(self, costs: LevelCosts) -> int:
-        odds = self._focus * self._measure.log_odds(costs)
-        return int(costs.levels[np.argmax(odds + self._rng.gumbel(size=len(odds)))])
+def _first_losses(relaxation: Relaxation, guidance: Guidance) -> tuple[float, Floats]:
+    """u, and how far it falls with each level fixed."""
+    root = Nodes.root(relaxation.problem)
+    bounds = relaxation.bounds(root)
+    bound, allowed = float(bounds.bound[0]), np.isfinite(bounds.reduced_cost[0])
+    sources = [bounds.cut_loss[0]] if guidance.cut_counts else []
+    if guidance.lp_solves:
+        lp = solve_lp(relaxation, root)
+        bound, sources = min(bound, lp.value), [*sources, lp.reduced_cost]
+    losses = np.where(allowed, sum(sources) / max(len(sources), 1), np.inf)
+    return bound, losses - losses.min(axis=1, keepdims=True)

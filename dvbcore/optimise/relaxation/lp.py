@@ -1,118 +1,84 @@
-"""The linear relaxation of the power-indexed model within a node, with single-station cuts as rows.
+"""The linear relaxation of the power-indexed model, with single-station cuts as its rows.
 
-    maximise Σ r_t x_t   where   x_t + Σ_(l forbidden) y_sl ≤ 1 for each cut,  Σ_l y_sl = 1
+    maximise Σ r_t x_t   where   x_t + Σ_(l in the cut) y_sl ≤ 1 for each cut,  Σ_l y_sl = 1
 
-To keep it small, only the heaviest testpoints with several cuts get an x. Any other shares its
-weight equally among its cuts, which is exact for one cut and a relaxation for more.
+HiGHS solves it here for one node; `dual_ascent` comes close for many at once. To keep it small,
+only the heaviest testpoints with several cuts get an x. Any other shares its weight equally among
+its cuts, which is exact for one cut and a relaxation for more.
 """
 
 from typing import NamedTuple
 
 import numpy as np
+from scipy import sparse
 
 from dvbcore.arrays import Bools, Floats, Ints
 from dvbcore.optimise.highs.adapter import row_duals
-from dvbcore.optimise.highs.program import Program, at_most, stacked
-from dvbcore.optimise.relaxation.node import Node
+from dvbcore.optimise.highs.program import Program, Rows
+from dvbcore.optimise.relaxation.nodes import Nodes, Relaxation
 
-MOST_ROWS = 600
+MOST_ROWS = 1_000
 _ITERATIONS = 20_000
 
 
 class LpBound(NamedTuple):
     """`value` is a valid bound, for it is summed from dual prices and not taken on trust.
 
-    `reduced_cost[s, l]` is the least that it falls by when that level is fixed, and `cap_price` is
-    the value of one more kW.
+    `reduced_cost[s, l]` is the least that it falls by when that level is fixed.
     """
 
     value: float
     reduced_cost: Floats
-    cap_price: float
 
 
-def relax(node: Node) -> LpBound:
-    cuts, allowed = node.cuts, node.allowed
-    heaviest = np.flatnonzero(cuts.number)
-    heaviest = heaviest[np.argsort(-cuts.weight[heaviest], kind="stable")]
-    counts = cuts.number[heaviest]
-    cut = _runs(node.network.links.start[heaviest], counts)
-    share = np.repeat(cuts.weight[heaviest] / counts, counts)
-    has_x = (counts > 1) & (np.cumsum(counts * (counts > 1)) <= MOST_ROWS)
-    has_row = np.repeat(has_x, counts)
-    loss = _losses(node, cut[~has_row], share[~has_row])
+def solve_lp(relaxation: Relaxation, node: Nodes) -> LpBound:
+    problem, (cuts, _) = relaxation.problem, relaxation.cuts(node)
+    weight, levels = relaxation.objective.weight, np.arange(problem.power_kw.shape[1])
+    testpoint, station, begin, end = (each[0, : cuts.count[0]].astype(int) for each in cuts[2:])
+    allowed = (levels >= node.low.T) & (levels <= node.high.T)
+    cut, level = np.nonzero((begin[:, None] <= levels) & (levels < end[:, None]))
+    entries = np.ones(len(cut)), (cut, station[cut] * len(levels) + level)
+    in_cut = sparse.csr_array(entries, shape=(len(station), allowed.size))
 
-    # Only the stations in a row need columns: the others simply take their cheapest level.
-    capped = np.isfinite(node.problem.cap_kw)
-    columns = (
-        allowed & (capped | np.isin(np.arange(len(loss)), cuts.station[cut[has_row]]))[:, None]
-    )
-    cap_price = 0.0
-    if columns.any():
-        weight, sizes = cuts.weight[heaviest[has_x]], counts[has_x]
-        scale = max(float(share.max(initial=0.0)), 1e-300)
-        program = _program(node, columns, cut[has_row], sizes, weight / scale, loss / scale)
-        if (prices := row_duals(program, _ITERATIONS)) is not None:
-            prices = np.abs(prices) * scale
-            share[has_row] = _within_weights(prices[: sizes.sum()], sizes, weight)
-            cap_price = float(prices[-1]) / _cap_unit(node) if capped else 0.0
-        loss += _losses(node, cut[has_row], share[has_row])
+    counts = np.bincount(testpoint, minlength=len(weight))
+    charge, cap_price = weight[testpoint] / counts[testpoint], 0.0
+    several = np.argsort(-weight * (counts > 1), kind="stable")[: (counts > 1).sum()]
+    has_row = np.isin(testpoint, several[np.cumsum(counts[several]) <= MOST_ROWS])
+    capped, scale = np.isfinite(problem.cap_kw), float(charge.max(initial=0.0))
+    if scale and (has_row.any() or capped):
+        owners, owner = np.unique(testpoint[has_row], return_inverse=True)
+        objective = np.concatenate([-(charge * ~has_row) @ in_cut, weight[owners]]) / scale
+        cap_row = problem.power_kw / (problem.cap_kw or 1.0)
+        program = _program(in_cut[has_row], owner, allowed, cap_row, objective)
+        if (duals := row_duals(program, _ITERATIONS)) is not None:
+            duals = np.abs(duals) * scale
+            # No testpoint may be charged more than its weight.
+            charged = np.maximum(np.bincount(owner, duals[: len(owner)]), weight[owners])
+            charge[has_row] = duals[: len(owner)] * (weight[owners] / charged)[owner]
+            cap_price = float(duals[-1]) / (problem.cap_kw or 1.0)
 
-    loss = np.where(allowed, loss + cap_price * node.network.power_kw, np.inf)
+    loss = (charge @ in_cut).reshape(allowed.shape) + cap_price * problem.power_kw
+    loss = np.where(allowed, loss, np.inf)
     least = loss.min(axis=1, keepdims=True)
-    value = node.reach - least.sum() + (cap_price * node.problem.cap_kw if capped else 0.0)
-    return LpBound(float(value), loss - least, cap_price)
-
-
-def _runs(begin: Ints, lengths: Ints) -> Ints:
-    """The ranges `begin[i]:begin[i] + lengths[i]`, end to end."""
-    return np.repeat(begin - (np.cumsum(lengths) - lengths), lengths) + np.arange(lengths.sum())
-
-
-def _losses(node: Node, cut: Ints, charge: Floats) -> Floats:
-    cuts, (stations, levels) = node.cuts, node.cuts.loss.shape
-    row, size = cuts.station[cut].astype(np.int64) * (levels + 1), stations * (levels + 1)
-    steps = np.bincount(row + cuts.begin[cut], charge, size)
-    steps = steps - np.bincount(row + cuts.end[cut], charge, size)
-    return steps.reshape(stations, -1).cumsum(axis=1, dtype=float)[:, :-1]
-
-
-def _within_weights(prices: Floats, sizes: Ints, weight: Floats) -> Floats:
-    """Prices scaled so that no testpoint is charged more than its weight."""
-    charged = np.bincount(np.repeat(np.arange(len(sizes)), sizes), prices, len(sizes))
-    return prices * np.repeat(weight / np.maximum(charged, weight), sizes)
-
-
-def _cap_unit(node: Node) -> float:
-    return node.problem.cap_kw or 1.0
+    spare = cap_price * problem.cap_kw * (1 + 2e-9) if capped else 0.0
+    return LpBound(float(weight @ ~cuts.lost[:, 0] - least.sum() + spare), loss - least)
 
 
 def _program(
-    node: Node, columns: Bools, cut: Ints, sizes: Ints, weight: Floats, loss: Floats
+    in_cut: sparse.csr_array, owner: Ints, allowed: Bools, cap_row: Floats, objective: Floats
 ) -> Program:
-    cuts, y_count, x_count = node.cuts, int(columns.sum()), len(weight)
-    column_of = np.cumsum(columns).reshape(columns.shape) - 1
-    widths = (cuts.end[cut] - cuts.begin[cut]).astype(np.int64)
-    row = np.concatenate([np.repeat(np.arange(len(cut)), widths), np.arange(len(cut))])
-    forbidden = _runs(column_of[cuts.station[cut], cuts.begin[cut]], widths)
-    column = np.concatenate([forbidden, y_count + np.repeat(np.arange(x_count), sizes)])
-    width = y_count + x_count
-    blocks = [at_most((np.ones(len(row)), (row, column)), np.ones(len(cut)), width)]
-
-    stations, owner = np.unique(np.nonzero(columns)[0], return_inverse=True)
-    every_y, ones = np.arange(y_count), np.ones(len(stations))
-    blocks.append(at_most((np.ones(y_count), (owner, every_y)), ones, width)._replace(lower=ones))
-    if np.isfinite(node.problem.cap_kw):
-        erp, cap = node.network.power_kw[columns], np.array([node.problem.cap_kw])
-        blocks.append(
-            at_most((erp / _cap_unit(node), (0 * every_y, every_y)), cap / _cap_unit(node), width)
-        )
+    """The columns are each y and then each x. The rows are the cuts, (11), and the cap."""
+    (stations, levels), cuts, x_count = allowed.shape, len(owner), len(objective) - allowed.size
+    has_x = sparse.csr_array((np.ones(cuts), (np.arange(cuts), owner)), shape=(cuts, x_count))
+    one_level = sparse.kron(sparse.eye_array(stations), np.ones((1, levels)))
+    blocks = [[in_cut, has_x], [one_level, None], [sparse.csr_array(cap_row.reshape(1, -1)), None]]
+    lower = np.concatenate([np.full(cuts, -np.inf), np.ones(stations), [-np.inf]])
     # x has no bounds of its own, so the prices of its rows add up to its whole weight.
     return Program(
-        objective=np.concatenate([-loss[columns], weight]),
-        lower=np.concatenate([np.zeros(y_count), np.full(x_count, -np.inf)]),
-        upper=np.full(width, np.inf),
-        integer=np.zeros(width, np.bool_),
-        rows=stacked(*blocks),
-        reported=y_count,
+        objective=objective,
+        lower=np.concatenate([np.zeros(allowed.size), np.full(x_count, -np.inf)]),
+        upper=np.concatenate([np.where(allowed.ravel(), np.inf, 0.0), np.full(x_count, np.inf)]),
+        integer=np.zeros(len(objective), np.bool_),
+        rows=Rows(sparse.block_array(blocks, format="csr"), lower, np.ones(len(lower))),
+        reported=0,
     )

@@ -1,220 +1,169 @@
-"""Kernels that find, for ranges of levels, the levels of one station that alone lose a testpoint.
+"""Kernels that find, in each node of a batch, the levels of one station that lose a testpoint.
 
-These are cover cuts on a single station. Each holds even if all the others, within their
-ranges, do what suits the testpoint best.
+These are cover cuts on a single station. Each holds even if all the others, within their ranges,
+do what suits the testpoint best.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from dvbcore.arrays import Floats, Ints
+from dvbcore.arrays import Bools, Floats, Ints
 from dvbcore.compiled import inner_kernel
-from dvbcore.coverage.paper.adversary import Scratch
-from dvbcore.coverage.paper.kernels import worst_case
-from dvbcore.optimise.relaxation.reduction import ReducedNetwork
+from dvbcore.optimise.relaxation.window_slack import (
+    INFINITY,
+    Batch,
+    Signals,
+    Windows,
+    find_slack,
+)
 
-# A testpoint's status within the ranges: it depends on the levels, is never covered, or always is.
-OPEN, LOST, SAFE = 0, 1, 2
-# Margins are given this share of their terms, so that rounding never forbids a level wrongly.
-_ROUNDING = 1e-11
-# Old cuts stay valid as ranges narrow. They are found again once this share of the margin is gone.
-_REFRESH_SHARE = 0.05
+EVERY_STATION = -1
+# Leaving out a cut only weakens a bound, and a testpoint has about one.
+_CUTS_FOR_EACH_TESTPOINT = 6
 
 
-class SingleStationCuts(NamedTuple):
-    """Testpoint t has `number[t]` cuts, stored from the index of its first link.
+class Cuts(NamedTuple):
+    """Testpoints are counted by their place in the list that was searched.
 
-    Cut b loses it when `station[b]` is at a level in `begin[b]:end[b]`. `loss[s, l]` is the weight
-    that station s at level l loses in this way. Station s ranges from level `low[s]` to `high[s]`,
-    and `slack[t]` is the margin that may yet go before a testpoint's cuts are found again.
+    `lost[t, n]`: no powers in node n cover t. The node has `count[n]` cuts. Its cut c loses
+    `testpoint[n, c]` when `station[n, c]` is at a level in `begin[n, c]:end[n, c]`.
     """
 
-    low: Ints
-    high: Ints
-    low_kw: Floats
-    high_kw: Floats
-    weight: Floats
-    status: Ints
-    slack: Floats
-    number: Ints
+    lost: Bools
+    count: Ints
+    testpoint: Ints
     station: Ints
     begin: Ints
     end: Ints
-    loss: Floats
+
+
+class _Link(NamedTuple):
+    """One link in each node. It loses the testpoint if its harm is over `most`, which fails every
+    window that it interferes with, and its signal is under `least`, which fails the others."""
+
+    most: Floats
+    least: Floats
+    has_cut: Ints
+
+
+def find_cuts(signals: Signals, batch: Batch, testpoints: Ints, only: int = EVERY_STATION) -> Cuts:
+    """The cuts of these testpoints, on every station or on `only` one."""
+    nodes = batch.low.shape[1]
+    room = (nodes, len(testpoints) * (_CUTS_FOR_EACH_TESTPOINT if only == EVERY_STATION else 1))
+    cuts = Cuts(
+        np.empty((len(testpoints), nodes), np.bool_),
+        np.zeros(nodes, np.int64),
+        np.empty(room, np.int32),
+        *np.empty((3, *room), np.int16),
+    )
+    most_windows = int(np.diff(signals.window_start).max())
+    windows = Windows(*np.empty((5, most_windows + 1, 3, nodes), np.float32))
+    most, least = np.empty((2, nodes), np.float32)
+    link = _Link(most, least, np.empty(nodes, np.int32))
+    _find_cuts(signals, batch, (testpoints, only), cuts, windows, link)
+    return cuts
 
 
 @inner_kernel
-def _bound_margins(
-    network: ReducedNetwork, cuts: SingleStationCuts, t: int, work: Scratch, assigned: bool
+def _find_cuts(
+    signals: Signals,
+    batch: Batch,
+    wanted: tuple[Ints, int],
+    cuts: Cuts,
+    windows: Windows,
+    link: _Link,
 ) -> None:
-    """Lower each window's bound to its best margin under `work.place`, or the kindest band."""
-    links, begin = network.links, network.links.start[t]
-    useful, harm = work.running[0], work.running[1]
-    count, kindest = links.start[t + 1] - begin, len(network.profile.useful) - 1
-    for j in range(count):
-        s, place = links.station[begin + j], work.place[j] if assigned else kindest
-        gain = links.gain[begin + j]
-        useful[j + 1] = useful[j] + gain * cuts.high_kw[s] * network.profile.useful[place]
-        harm[j + 1] = harm[j] + gain * cuts.low_kw[s] * network.profile.interfering[place]
-    spare = _ROUNDING * (useful[count] + network.delta * (harm[count] + 1.0)) - network.delta
-    offset = links.window_start[t]
-    for w in range(links.window_start[t + 1] - offset):
-        first, last = links.first[offset + w], links.last[offset + w]
-        outside = harm[first] + (harm[count] - harm[last])
-        margin = (
-            useful[last]
-            - useful[first]
-            + network.bulk[offset + w]
-            - network.delta * outside
-            + spare
-        )
-        if not assigned or work.ceiling[w] >= 0:
-            work.ceiling[w] = margin
+    testpoints, only = wanted
+    for at, t in enumerate(testpoints):
+        find_slack(signals, batch, t, windows)
+        lost, best = cuts.lost[at], windows.room[0, 1]
+        for n in range(len(lost)):
+            lost[n] = best[n] == -INFINITY
+        begin, offset = signals.start[t], signals.window_start[t]
+        count = signals.window_start[t + 1] - offset
+        opens = closes = 0  # the link is useful in the windows `opens:closes`
+        for j in range(begin, signals.start[t + 1]):
+            while opens < count and begin + signals.last[offset + opens] <= j:
+                opens += 1
+            while closes < count and begin + signals.first[offset + closes] <= j:
+                closes += 1
+            if only != EVERY_STATION and only != signals.station[j]:
+                continue
+            if not _can_harm(signals, batch, j, (opens, closes), windows, link):
+                continue
+            if _can_fade(signals, batch, j, (opens, closes), windows, link):
+                _add_cuts(signals, batch, j, at, link, cuts)
 
 
 @inner_kernel
-def _working_window(network: ReducedNetwork, cuts: SingleStationCuts, t: int, work: Scratch) -> int:
-    """A window that works at its best powers, or -1. Leaves its worst case in `work.place`."""
-    links, begin, offset = network.links, network.links.start[t], network.links.window_start[t]
-    count, windows = links.start[t + 1] - begin, links.window_start[t + 1] - offset
-    _bound_margins(network, cuts, t, work, False)
-    while windows:
-        best = 0
-        for w in range(windows):
-            if work.ceiling[w] > work.ceiling[best]:
-                best = w
-        if work.ceiling[best] < 0:
-            break
-        if network.profile.head + network.profile.tail == 0:
-            for j in range(count):
-                work.place[j] = 0
-            return best
-        first, last = int(links.first[offset + best]), int(links.last[offset + best])
-        for j in range(count):
-            s = links.station[begin + j]
-            erp_kw = cuts.high_kw[s] if first <= j < last else cuts.low_kw[s]
-            work.signal[j] = links.gain[begin + j] * erp_kw
-        worst_case(network.profile, work, count, first, last, network.delta)
-        _bound_margins(network, cuts, t, work, True)
-        if work.ceiling[best] >= 0:
-            return best
-    return -1
+def _can_harm(
+    signals: Signals,
+    batch: Batch,
+    j: int,
+    useful_in: tuple[int, int],
+    windows: Windows,
+    link: _Link,
+) -> bool:
+    """Whether, in some node, link j can fail all the windows that it interferes with."""
+    s, harmful, (most, least, has_cut) = signals.station[j], signals.harmful[j], link
+    low_kw, high_kw, best = batch.low_kw[s], batch.high_kw[s], windows.room[0, 1]
+    earlier, later = windows.room[useful_in[0], 0], windows.room[useful_in[1], 1]
+    over_rise, found = np.float32(1) / (np.float32(1) + signals.rises[1]), np.int32(0)
+    for n in range(len(most)):
+        harm = (max(earlier[n], later[n]) + harmful * low_kw[n]) * over_rise
+        cut = (harm < harmful * high_kw[n]) & (best[n] > -INFINITY) & (low_kw[n] < high_kw[n])
+        most[n], least[n], has_cut[n] = harm, INFINITY, cut
+        found |= np.int32(cut)
+    return bool(found)
 
 
 @inner_kernel
-def _find_cuts(network: ReducedNetwork, cuts: SingleStationCuts, t: int, work: Scratch) -> None:
-    best = _working_window(network, cuts, t, work)
-    if best < 0:
-        cuts.status[t] = LOST
-        return
-    links, begin, offset = network.links, network.links.start[t], network.links.window_start[t]
-    first, last = links.first[offset + best], links.last[offset + best]
-    at_risk, least_margin = 0.0, network.bulk[offset + best] - network.delta
-    for j in range(links.start[t + 1] - begin):
-        s, gain = links.station[begin + j], links.gain[begin + j]
-        helps = gain * network.profile.useful[work.place[j]]
-        harms = gain * network.profile.interfering[work.place[j]] * network.delta
-        swing = (cuts.high_kw[s] - cuts.low_kw[s]) * (helps if first <= j < last else harms)
-        at_risk += swing
-        if first <= j < last:
-            least_margin += gain * cuts.low_kw[s] * network.profile.useful[0]
-        else:
-            least_margin -= gain * cuts.high_kw[s] * network.profile.interfering[0] * network.delta
-        if swing <= work.ceiling[best]:
+def _can_fade(
+    signals: Signals,
+    batch: Batch,
+    j: int,
+    useful_in: tuple[int, int],
+    windows: Windows,
+    link: _Link,
+) -> bool:
+    """Whether, in one of those nodes, it can also fail all the windows that it is useful in."""
+    s, useful, (_, least, has_cut) = signals.station[j], signals.useful[j], link
+    low_kw, high_kw = batch.low_kw[s], batch.high_kw[s]
+    for w in range(useful_in[0], useful_in[1]):
+        top, top_least, other_fall = windows.inside[w, 0], windows.slack[w, 0], windows.slack[w, 1]
+        for n in range(len(least)):
+            signal, as_top, fall = useful * high_kw[n], top_least[n], other_fall[n]
+            least[n] = min(least[n], as_top if signal >= top[n] else signal - fall)
+    found = np.int32(0)
+    for n in range(len(least)):
+        has_cut[n] &= least[n] > useful * low_kw[n]
+        found |= has_cut[n]
+    return bool(found)
+
+
+@inner_kernel
+def _add_cuts(signals: Signals, batch: Batch, j: int, t: int, link: _Link, cuts: Cuts) -> None:
+    s, useful, harmful = signals.station[j], signals.useful[j], signals.harmful[j]
+    power_kw = signals.power_kw[s]
+    for n in range(len(link.has_cut)):
+        if not link.has_cut[n]:
             continue
-        useful_slack = other_slack = -1.0
-        for w in range(links.window_start[t + 1] - offset):
-            if links.first[offset + w] <= j < links.last[offset + w]:
-                useful_slack = max(useful_slack, work.ceiling[w])
-            else:
-                other_slack = max(other_slack, work.ceiling[w])
-        low, high = cuts.low[s], cuts.high[s]
-        while low <= high and (network.power_kw[s, low] - cuts.low_kw[s]) * harms <= other_slack:
-            low += 1
-        while low <= high and (cuts.high_kw[s] - network.power_kw[s, high]) * helps <= useful_slack:
-            high -= 1
-        if low <= high:
-            b = begin + cuts.number[t]
-            cuts.station[b], cuts.begin[b], cuts.end[b] = s, low, high + 1
-            cuts.number[t] += 1
-    cuts.slack[t] = _REFRESH_SHARE * work.ceiling[best]
-    if least_margin >= 0 or at_risk == 0:
-        cuts.status[t] = SAFE
+        begin = end = 0
+        for level in range(len(power_kw)):
+            begin += harmful * power_kw[level] <= link.most[n]
+            end += useful * power_kw[level] < link.least[n]
+        begin, end, c = max(begin, batch.low[s, n]), min(end, batch.high[s, n] + 1), cuts.count[n]
+        if begin < end and c < cuts.station.shape[1]:
+            cuts.testpoint[n, c], cuts.station[n, c] = t, s
+            cuts.begin[n, c], cuts.end[n, c] = begin, end
+            cuts.count[n] += 1
 
 
 @inner_kernel
-def _add_loss(cuts: SingleStationCuts, begin: int, count: int, weight: float) -> None:
-    for b in range(begin, begin + count):
-        for level in range(cuts.begin[b], cuts.end[b]):
-            cuts.loss[cuts.station[b], level] += weight
-
-
-@inner_kernel
-def _refresh(network: ReducedNetwork, cuts: SingleStationCuts, t: int, work: Scratch) -> None:
-    _add_loss(cuts, network.links.start[t], cuts.number[t], -cuts.weight[t])
-    cuts.number[t] = 0
-    _find_cuts(network, cuts, t, work)
-    _add_loss(cuts, network.links.start[t], cuts.number[t], cuts.weight[t])
-
-
-@inner_kernel
-def find_all(network: ReducedNetwork, cuts: SingleStationCuts, work: Scratch) -> None:
-    for t in range(len(cuts.status)):
-        if cuts.status[t] == OPEN:
-            _refresh(network, cuts, t, work)
-
-
-@inner_kernel
-def narrow(
-    network: ReducedNetwork, cuts: SingleStationCuts, s: int, low: int, high: int, work: Scratch
-) -> None:
-    """Narrow one station's range, and update the testpoints that feel it."""
-    low_kw, high_kw = network.power_kw[s, low], network.power_kw[s, high]
-    swing_kw = max(cuts.high_kw[s] - high_kw, network.delta * (low_kw - cuts.low_kw[s]))
-    cuts.low[s], cuts.high[s], cuts.low_kw[s], cuts.high_kw[s] = low, high, low_kw, high_kw
-    for at in range(network.heard_start[s], network.heard_start[s + 1]):
-        t = network.heard[at]
-        if cuts.status[t] == OPEN:
-            cuts.slack[t] -= swing_kw * network.heard_gain[at]
-            stale = cuts.slack[t] <= 0
-            for b in range(network.links.start[t], network.links.start[t] + cuts.number[t]):
-                stale |= cuts.station[b] == s
-            if stale:
-                _refresh(network, cuts, t, work)
-
-
-@inner_kernel
-def unavoidable_loss(
-    network: ReducedNetwork, cuts: SingleStationCuts, left: Floats, loss: Floats
-) -> float:
-    """Weight that is lost whatever the levels: a greedy solution to the dual of the cuts' LP.
-
-    Each station in turn claims, from what is `left` of its testpoints, enough to make all its
-    levels lose alike. No weight is claimed twice, so the claims add up.
-    """
-    total = 0.0
-    for s in range(len(cuts.low)):
-        least = np.inf
-        for level in range(cuts.low[s], cuts.high[s] + 1):
-            least, loss[level] = min(least, cuts.loss[s, level]), 0.0
-        if least <= 0:
-            continue
-        for claiming in range(2):
-            for t in network.heard[network.heard_start[s] : network.heard_start[s + 1]]:
-                for b in range(network.links.start[t], network.links.start[t] + cuts.number[t]):
-                    if cuts.station[b] != s:
-                        continue
-                    lightest = np.inf
-                    for level in range(cuts.begin[b], cuts.end[b]):
-                        loss[level] += 0.0 if claiming else left[t]
-                        lightest = min(lightest, loss[level])
-                    if claiming:
-                        left[t] *= max(0.0, 1.0 - least / lightest)
-            least = np.inf
-            for level in range(cuts.low[s], cuts.high[s] + 1):
-                least = min(least, loss[level])
-            if least <= 0:
-                break
-        total += least
-    return total
+def add_losses(cuts: Cuts, weight: Floats, loss: Floats) -> None:
+    """Add the weight that the cuts on one station lose to `loss`, which is nodes × levels."""
+    for n in range(len(cuts.count)):
+        for c in range(cuts.count[n]):
+            for level in range(cuts.begin[n, c], cuts.end[n, c]):
+                loss[n, level] += weight[cuts.testpoint[n, c]]

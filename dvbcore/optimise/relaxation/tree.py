@@ -1,106 +1,142 @@
-"""Branch and bound on ranges of levels. Its bounds rest on no solver's tolerances."""
+"""The leaves of a branch-and-bound tree on ranges of levels, which is grown a batch at a time."""
 
-import heapq
-import itertools
-from collections.abc import Callable
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from dvbcore.arrays import Ints
-from dvbcore.optimise.relaxation.node import Node
-from dvbcore.optimise.relaxation.single_station_cuts import LOST, SAFE
+from dvbcore.arrays import Floats, Ints
+from dvbcore.optimise.milp_reporting import ScoredPlan
+from dvbcore.optimise.milp_threads import Threads
+from dvbcore.optimise.relaxation.branching_rule import SINGLE_PLAN, narrow_and_choose
+from dvbcore.optimise.relaxation.nodes import Nodes, Relaxation
 
-_MOST_BYTES = 1_000_000_000
-_NODE_OVERHEAD_BYTES = 400
-# Sums of weights are trusted to this share of the population.
-_ROUNDING = 1e-11
-
-
-class _OpenNode(NamedTuple):
-    negated_bound: float  # the heap gives the least first
-    order: int  # the newest first, among equals
-    low: bytes
-    high: bytes
-    status: bytes
+# Each step splits this share of the leaves: few enough that it is still nearly best first.
+_GROWTH = 0.05
+_FEWEST_SPLIT, _MOST_SPLIT = 16, 1_024
+MOST_BYTES = 800_000_000
+_SINGLE_PRECISION = 1e-7
+_NO_STATIONS = np.zeros(0, np.int64)
 
 
-class BranchAndBound:
-    """Always splits the node with the highest bound. `objective_of` is the exact test."""
+class Leaves(NamedTuple):
+    """`station` is the one to split. `cost[n, i, l]` is the joint cost of the i-th priced station's
+    level l, without its price, and counted from the cheapest."""
 
-    def __init__(self, root: Node, objective_of: Callable[[Ints], float]) -> None:
-        self._node, self._objective_of = root.copy(), objective_of
-        self._order = itertools.count(0, -1)
-        self._rounding = _ROUNDING * root.problem.instance.total_population
-        self._open: list[_OpenNode] = []
-        self._push(root.reach, root.low, root.high, self._packed_status())
-        self._node_bytes = _NODE_OVERHEAD_BYTES + sum(map(len, self._open[0][2:]))
-        self.cutoff = -np.inf  # nodes that cannot beat this objective are pruned
+    low: Ints
+    high: Ints
+    bound: Floats
+    station: Ints
+    cost: Floats
+
+    @property
+    def nodes(self) -> Nodes:
+        return Nodes(self.low, self.high)
+
+    def take(self, which: object) -> "Leaves":
+        return Leaves(*(part[which] for part in self))  # type: ignore[call-overload]
+
+
+class Tree:
+    """Every plan that beats `cutoff` lies in one of the leaves, and cannot beat its bound.
+
+    The leaves keep their costs for the `priced` stations, so that those prices can change.
+    """
+
+    def __init__(self, relaxation: Relaxation, priced: Ints = _NO_STATIONS) -> None:
+        self.relaxation, self.priced = relaxation, priced
+        self.cutoff, self.exact = -np.inf, False
+        self.nodes_visited = 0
+        self._store, self._size = self.bounded(Nodes.root(relaxation.problem)), 1
+
+    @property
+    def leaves(self) -> Leaves:
+        return self._store.take(slice(self._size))
 
     @property
     def bound(self) -> float:
-        """No plan has a higher objective."""
-        return self.cutoff if self.is_done else -self._open[0].negated_bound + self._rounding
+        return float(self.leaves.bound.max(initial=self.cutoff))
+
+    @property
+    def links_visited(self) -> int:
+        """The work so far."""
+        return self.nodes_visited * max(self.relaxation.links, 1)
+
+    @property
+    def bytes_used(self) -> int:
+        return sum(part.nbytes for part in self.leaves)
 
     @property
     def is_done(self) -> bool:
-        return not self._open or -self._open[0].negated_bound <= self.cutoff + self._rounding
+        return self.bound <= self.cutoff
 
-    @property
-    def is_full(self) -> bool:
-        return len(self._open) * self._node_bytes > _MOST_BYTES
+    def grow(self, threads: Threads, priority: Floats | None = None) -> list[ScoredPlan]:
+        """Split the best leaves. Those that are down to one plan leave the tree, and are returned
+        with the weight that they cover by the exact test. The caller must then raise `cutoff`."""
+        split([self], [self.best_to_split(priority)], threads)
+        leaves = self.leaves
+        single = np.flatnonzero((leaves.station == SINGLE_PLAN) & (leaves.bound > self.cutoff))
+        plans = threads.map(self.relaxation.scored, leaves.low[single])
+        if len(plans) == len(single):
+            self.replace(single)
+        return plans
 
-    def open_node(self, rng: np.random.Generator) -> Node | None:
-        """One of the nodes that may still hold a better plan."""
-        entry = self._open[rng.integers(len(self._open))]
-        return self._node.copy() if self._enter(entry) else None
+    def bounded(self, nodes: Nodes) -> Leaves:
+        """New leaves. This changes nothing, so threads may call it."""
+        relaxation = self.relaxation
+        nodes = nodes.within(relaxation.problem, relaxation.cap_kw)
+        bounds, station = relaxation.bounds(nodes, exact=self.exact), np.empty(len(nodes.low), int)
+        narrow_and_choose(nodes, bounds, self.cutoff, relaxation.objective.order, station)
+        price = relaxation.price[self.priced]
+        cost = bounds.joint_cost[:, self.priced] - price
+        cost -= cost.min(axis=2, keepdims=True)
+        # Kept in single precision: rounded down, and the bound raised by what that takes off.
+        kept = (cost * (1 - _SINGLE_PRECISION)).astype(np.float32)
+        taken_off = ((cost + price).min(axis=2) - (kept + price).min(axis=2)).sum(axis=1)
+        return Leaves(*nodes, bounds.bound + taken_off, station, kept)
 
-    def grow(self, nodes: int, interrupted: Callable[[], bool]) -> None:
-        for _ in range(nodes):
-            if self.is_done or self.is_full or interrupted():
-                return
-            entry = heapq.heappop(self._open)
-            if self._enter(entry):
-                self._split(min(-entry.negated_bound, self._node.bound()))
+    def best_to_split(self, priority: Floats | None = None) -> Ints:
+        """The leaves with the highest bounds, or with the highest `priority`."""
+        leaves = self.leaves
+        splittable = np.flatnonzero((leaves.bound > self.cutoff) & (leaves.station != SINGLE_PLAN))
+        count = min(max(int(_GROWTH * len(splittable)), _FEWEST_SPLIT), _MOST_SPLIT)
+        key = (leaves.bound if priority is None else priority)[splittable]
+        # Among equals the newest go first, which reaches whole plans sooner.
+        least = np.partition(key, -count)[-count] if len(key) > count else -np.inf
+        return np.concatenate([splittable[key == least], splittable[key > least]])[-count:]
 
-    def _split(self, bound: float) -> None:
-        node, cutoff = self._node, self.cutoff + self._rounding
-        if bound <= cutoff:
-            return
-        if (node.low == node.high).all():
-            self.cutoff = max(self.cutoff, self._objective_of(node.low.copy()))
-            return
-        reach = node.reach - node.cuts.loss
-        promising = node.allowed & (reach > cutoff)
-        if not promising.any(axis=1).all():
-            return
-        low, high = (
-            promising.argmax(axis=1),
-            promising.shape[1] - 1 - promising[:, ::-1].argmax(axis=1),
-        )
-        if (low == high).all():
-            self._push(bound, low, high, self._packed_status())
-            return
-        # The station to split is one that loses people at both ends of its range.
-        loss, stations = np.maximum(node.cuts.loss, 0.0), np.arange(len(low))
-        typical = 0.1 * (loss * promising).sum(axis=1) / promising.sum(axis=1) + self._rounding
-        conflict = (loss[stations, low] + typical) * (loss[stations, high] + typical)
-        s = int(np.argmax(np.where(low < high, conflict, -np.inf)))
-        middle, status = (low[s] + high[s]) // 2, self._packed_status()
-        halves = (low[s], middle), (middle + 1, high[s])
-        for half in halves:
-            low[s], high[s] = half
-            self._push(min(bound, reach[s, low[s] : high[s] + 1].max()), low, high, status)
+    def replace(self, old: Ints, new: Leaves | None = None) -> None:
+        """Drop some leaves, and add others."""
+        self._store.bound[old] = -np.inf
+        if new is not None:
+            self.nodes_visited += len(new.bound)
+            leaves = new.take(new.bound > self.cutoff)
+            if self._size + len(leaves.bound) > len(self._store.bound):
+                self._make_room(len(leaves.bound))
+            for stored, part in zip(self._store, leaves, strict=True):
+                stored[self._size : self._size + len(part)] = part
+            self._size += len(leaves.bound)
 
-    def _push(self, bound: float, low: Ints, high: Ints, status: bytes) -> None:
-        lows, highs = (levels.astype(np.uint8).tobytes() for levels in (low, high))
-        heapq.heappush(self._open, _OpenNode(-float(bound), next(self._order), lows, highs, status))
+    def _make_room(self, count: int) -> None:
+        kept = np.flatnonzero(self.leaves.bound > self.cutoff)
+        room = 3 * (len(kept) + count) // 2
+        store = Leaves(*(np.empty((room, *part.shape[1:]), part.dtype) for part in self._store))
+        for new, old in zip(store, self._store, strict=True):
+            np.take(old, kept, axis=0, out=new[: len(kept)], mode="clip")
+        self._store, self._size = store, len(kept)
 
-    def _packed_status(self) -> bytes:
-        status = self._node.cuts.status
-        return np.packbits([status == LOST, status == SAFE]).tobytes()
 
-    def _enter(self, entry: _OpenNode) -> bool:
-        low, high, bits = (np.frombuffer(part, np.uint8) for part in entry[2:])
-        lost, safe = np.unpackbits(bits, count=2 * len(self._node.cuts.status)).reshape(2, -1)
-        return self._node.reset(low, high, LOST * lost + SAFE * safe)
+def split(trees: Sequence[Tree], chosen: Sequence[Ints], threads: Threads) -> None:
+    """Halve the chosen leaves of each tree. If the run is interrupted, nothing changes."""
+    tasks = []
+    for tree, parents in zip(trees, chosen, strict=True):
+        leaves = tree.leaves
+        children = leaves.nodes.take(parents).halves(leaves.station[parents])
+        parts = threads.parts(2 * len(parents), tree.relaxation.batch_size)
+        tasks += [(tree, children.take(part)) for part in parts]
+    done = threads.map(lambda task: (task[0], task[0].bounded(task[1])), tasks)
+    if len(done) == len(tasks):
+        for tree, parents in zip(trees, chosen, strict=True):
+            if own := [leaves for owner, leaves in done if owner is tree]:
+                # In one piece, so that the order of the leaves is the same on any number of cores.
+                tree.replace(parents, Leaves(*map(np.concatenate, zip(*own, strict=True))))

@@ -6,6 +6,7 @@ import pandas as pd
 from dvbcore.errors import InputError
 from dvbcore.model.options import Limits, SolveOptions
 from dvbcore.optimise.build_problem import build_problem
+from dvbcore.optimise.relaxation import reduction
 from tests.builders import NOMINAL, random_instance, random_uncertainty
 
 
@@ -38,6 +39,11 @@ def random_limits(seed, instance):
         except InputError:
             continue
         return Limits(**kept)
+
+
+def keep_signals(monkeypatch, count):
+    """Make the reduced network as coarse on a tiny case as it is on a large one."""
+    monkeypatch.setattr(reduction, "STRONG_SIGNALS", count)
 
 
 def small_optimum(shared, name, nominal=False):

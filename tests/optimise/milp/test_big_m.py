@@ -7,9 +7,10 @@ from dvbcore.errors import InputError
 from dvbcore.model.options import ExactSettings, Limits, SolveOptions
 from dvbcore.model.uncertainty import Uncertainty
 from dvbcore.optimise.big_m.export import model_file
-from dvbcore.optimise.big_m.model import big_m_program
+from dvbcore.optimise.big_m.program import big_m_program
 from dvbcore.optimise.big_m.windows import big_m_data
 from dvbcore.optimise.build_problem import build_problem
+from dvbcore.optimise.exact import big_m
 from dvbcore.optimise.highs.adapter import solve_integer
 from dvbcore.optimise.highs.program import SolverOptions
 from dvbcore.optimise.solve import solve
@@ -80,11 +81,18 @@ def test_a_model_file_reads_back_whatever_the_ids(tmp_path, file_format, nominal
     assert 100 * solver.getObjectiveValue() / instance.total_population == pytest.approx(best)
 
 
-def test_a_huge_model_is_refused_as_a_file_and_noted_in_a_run():
+def test_a_huge_model_is_refused_as_a_file():
     instance = random_instance(0, 120, 600, uncertainty=Uncertainty.paper())
     with pytest.raises(InputError, match=r"big-M model is over the limit.* Use the nominal"):
         model_file(instance)
     with pytest.raises(InputError, match=r"big-M model is over the limit.* Use larger cells"):
         model_file(random_instance(0, 200, 600, uncertainty=Uncertainty.paper()))
-    options = SolveOptions(method="exact", exact=ExactSettings(formulation="big-m"), time_limit=60)
-    assert any("over the limit" in note for note in solve(instance, options).notes)
+
+
+@pytest.mark.parametrize("memory, words", [(1e3, "do not fit"), (1e7, "was stopped")])
+def test_the_solver_alone_says_when_it_returns_nothing(monkeypatch, memory, words):
+    monkeypatch.setattr(big_m, "_memory_bytes", lambda: memory)
+    options = SolveOptions(method="exact", exact={"formulation": "big-m"}, unaided=True)
+    result = solve(banded_instance(1, 4, 20), options)
+    assert result.coverage_percent == 0
+    assert "HiGHS returned no plan" in result.notes[-1] and words in result.notes[-1]

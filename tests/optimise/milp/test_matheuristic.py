@@ -6,13 +6,12 @@ from dvbcore.io.formats.instances import load_instance
 from dvbcore.model.options import MatheuristicSettings, SolveOptions
 from dvbcore.optimise.cover_cuts.neighbourhood import Neighbourhoods
 from dvbcore.optimise.matheuristic import construction
-from dvbcore.optimise.matheuristic.attractiveness import Attractiveness
+from dvbcore.optimise.matheuristic.attractiveness import Colony
 from dvbcore.optimise.milp_reporting import ScoredPlan
-from dvbcore.optimise.relaxation import reduction
-from dvbcore.optimise.relaxation.fixing import LevelCosts
-from dvbcore.optimise.solve import solve
+from dvbcore.optimise.relaxation import fixing
+from dvbcore.optimise.solve import solve, warmed_up
 from tests.builders import best_by_enumeration
-from tests.optimise.milp.cases import banded_instance, random_limits, small_optimum
+from tests.optimise.milp.cases import banded_instance, keep_signals, random_limits, small_optimum
 
 
 def options(iterations, **settings):
@@ -24,8 +23,7 @@ def options(iterations, **settings):
 @pytest.mark.parametrize("seed", range(8))
 def test_it_keeps_the_limits_and_its_bound_is_valid(seed, reduced, monkeypatch):
     if reduced:
-        monkeypatch.setattr(construction, "MOST_LITERAL_TRIPLES", 0)
-        monkeypatch.setattr(reduction, "STRONG_SIGNALS", 3)
+        keep_signals(monkeypatch, 3)
     instance = banded_instance(seed)
     limits = random_limits(seed, instance)
     result = solve(instance, options(6).replace(limits=limits))
@@ -36,44 +34,51 @@ def test_it_keeps_the_limits_and_its_bound_is_valid(seed, reduced, monkeypatch):
         assert min(point.bound_percent for point in result.trace) >= best - 1e-9
 
 
-@pytest.mark.parametrize("part", ["lp_guidance", "tau_update", "neighbourhood_search"])
-def test_each_switch_turns_off_its_own_part_alone(part, monkeypatch):
-    used = set()
+PARTS = {"lp_solves", "cut_counts", "tau_update", "neighbourhood_search"}
+
+
+@pytest.mark.parametrize("switch", [*sorted(PARTS), "lp_guidance"])
+def test_each_switch_turns_off_its_own_part_alone(switch, monkeypatch):
+    instance, used = banded_instance(1, 6, 40), set()
+    warmed_up(options(1))
 
     def watch(owner, name, label):
         real = getattr(owner, name)
         monkeypatch.setattr(owner, name, lambda *a, **k: used.add(label) or real(*a, **k))
 
-    watch(construction, "fix_all", "lp_guidance")
-    watch(Attractiveness, "update", "tau_update")
+    watch(construction, "solve_lp", "lp_solves")
+    watch(fixing.PlanBuilder, "_lp_losses", "lp_solves")
+    watch(fixing, "add_losses", "cut_counts")
+    watch(Colony, "update", "tau_update")
     watch(Neighbourhoods, "improve", "neighbourhood_search")
-    result = solve(banded_instance(1, 6, 40), options(2, gamma=2, **{part: False}))
-    assert used == {"lp_guidance", "tau_update", "neighbourhood_search"} - {part}
+    result = solve(instance, options(2, gamma=2, **{switch: False}))
+    assert used == PARTS - ({"lp_solves", "cut_counts"} if switch == "lp_guidance" else {switch})
     assert (result.status, result.iterations) == ("iteration_limit", 2)
 
 
 def test_alpha_weighs_tau_against_eta():
     def favourite(alpha):
-        measure = Attractiveness(np.array([[0.0, 50.0]]), 100.0, np.ones(1), 100.0, alpha)
-        return measure.log_odds(LevelCosts(0, np.arange(2), np.array([5.0, 0.0]))).argmax()
+        colony = Colony(np.array([[0.0, 50.0]]), 100.0, np.ones(1), 100.0)
+        score, slope = colony.preferences(alpha, 200, np.random.default_rng(0))
+        return np.median((score[:, 0] - slope * [5.0, 0.0]).argmax(axis=1))
 
     assert (favourite(1.0), favourite(0.0)) == (0, 1)
 
 
 def test_tau_follows_13_and_14_and_survives_their_undefined_cases():
-    measure = Attractiveness(np.zeros((1, 4)), 100.0, np.ones(1), 100.0, 0.5)
-    good, bad, average = (ScoredPlan(np.array([at]), v) for at, v in enumerate([60.0, 40.0, 50.0]))
-    measure.update([good, bad], average)
-    assert measure.tau[0] == pytest.approx([1 + 1 / 3, 1 - 1 / 2, 1, 1])
+    colony = Colony(np.zeros((1, 4)), 100.0, np.ones(1), 100.0)
+    good, bad, colony.best = (ScoredPlan(np.array([at]), v) for at, v in enumerate([60, 40, 50]))
+    colony.update([good, bad])
+    assert colony.tau[0] == pytest.approx([1 + 1 / 3, 1 - 1 / 2, 1, 1])
     for objective in (0.0, 100.0):
-        measure.update([bad._replace(objective=0.0), good._replace(objective=objective)], good)
-        measure.update([good._replace(objective=objective)], good)
-        assert (np.isfinite(measure.tau) & (measure.tau >= 0)).all()
+        colony.update([bad._replace(objective=0.0), good._replace(objective=objective)])
+        colony.update([good._replace(objective=objective)])
+        assert (np.isfinite(colony.tau) & (colony.tau >= 0)).all()
 
 
 @pytest.mark.parametrize("name", ["small-cornwall", "small-kent", "small-yorkshire"])
 def test_it_reaches_the_small_optima(shared, name):
-    result = solve(load_instance(shared / "benchmarks" / f"{name}.zip"), options(12))
+    result = solve(load_instance(shared / "benchmarks" / f"{name}.zip"), options(6))
     assert result.coverage_percent == pytest.approx(small_optimum(shared, name), abs=1e-4)
 
 

@@ -13,6 +13,8 @@ import psutil
 import pytest
 
 from dvbcore.model.options import SolveOptions
+from dvbcore.optimise.cover_cuts import neighbourhood
+from dvbcore.optimise.exact import branching
 from dvbcore.optimise.highs.adapter import solve_integer
 from dvbcore.optimise.highs.child_process import solve_in_child
 from dvbcore.optimise.highs.program import Program, SolverOptions, at_most
@@ -31,10 +33,13 @@ def knapsack(size=1.0):
 
 
 @pytest.mark.parametrize("method", METHODS)
-def test_a_seed_repeats_exactly_even_in_two_threads(method):
-    instance, options = banded_instance(1, 14, 260), SolveOptions(method=method, iterations=1)
+def test_a_seed_repeats_exactly_on_any_number_of_cores(method, monkeypatch):
+    monkeypatch.setattr(branching, "FEWEST_TESTPOINTS_FOR_GROUPS", 1)
+    monkeypatch.setattr(neighbourhood, "_FIRST_FREED", 4)
+    instance, options = banded_instance(1, 36, 120), SolveOptions(method=method, iterations=2)
     with ThreadPoolExecutor(2) as pool:
-        first, second = pool.map(partial(solve, instance), [options, options])
+        runs = [options.replace(threads=threads) for threads in (1, 3)]
+        first, second = pool.map(partial(solve, instance), runs)
     assert first.status == "iteration_limit"
     assert np.array_equal(first.plan.erp_kw, second.plan.erp_kw)
     assert first.bound_percent == second.bound_percent

@@ -1,0 +1,52 @@
+"""Dives and sub-models: better plans let the tree prune more nodes."""
+
+import numpy as np
+
+from dvbcore.optimise.cover_cuts.neighbourhood import Neighbourhoods
+from dvbcore.optimise.milp_reporting import best_so_far, offer_best
+from dvbcore.optimise.milp_threads import Threads
+from dvbcore.optimise.monitor import Monitor
+from dvbcore.optimise.relaxation.fixing import Guidance, PlanBuilder, Preferences
+from dvbcore.optimise.relaxation.tree import Tree
+
+_DIVES = 32
+_LEVELS_EITHER_WAY = 2
+# Chance decides only between levels that lose alike, to this share of the population.
+_TIE = 1e-9
+# A search counts as a failure unless it gains this share of the gap.
+_LEAST_GAIN = 0.01
+
+
+class PrimalHeuristics:
+    """The longer they find nothing better, the rarer their turns."""
+
+    def __init__(self, monitor: Monitor, threads: Threads, tree: Tree) -> None:
+        self._monitor, self._tree = monitor, tree
+        self._rng = np.random.default_rng(monitor.options.seed)
+        self._builder = PlanBuilder(tree.relaxation, threads, Guidance())
+        self._neighbourhoods = Neighbourhoods(monitor, threads, self._rng, _LEVELS_EITHER_WAY)
+        self._pause = self._rounds_to_wait = 0
+
+    def search(self, *, always: bool) -> None:
+        monitor = self._monitor
+        if self._rounds_to_wait > 0 and not always:
+            self._rounds_to_wait -= 1
+            return
+        before = monitor.best.objective
+        monitor.say("Diving on the relaxation")
+        self._dive()
+        if not monitor.interrupted() and not monitor.proved:
+            monitor.say("Solving sub-models round the best plan")
+            self._neighbourhoods.improve(best_so_far(monitor))
+        gained = monitor.best.objective - before > _LEAST_GAIN * (self._tree.bound - before)
+        self._pause = self._rounds_to_wait = 0 if gained else 2 * self._pause + 1
+
+    def _dive(self) -> None:
+        """In open nodes, fix each station at the level that the relaxation prices best."""
+        problem, leaves, rng = self._monitor.problem, self._tree.leaves, self._rng
+        if len(open_nodes := np.flatnonzero(leaves.bound > self._tree.cutoff)):
+            nodes = leaves.nodes.take(rng.choice(open_nodes, _DIVES))
+            ties = _TIE * problem.instance.total_population
+            score = ties * rng.random((_DIVES, *problem.power_kw.shape))
+            preferences = Preferences(score, np.ones(nodes.low.shape))
+            offer_best(self._monitor, self._builder.build(nodes, preferences, rng))
