@@ -13,6 +13,7 @@ from dvbcore.coverage import evaluate
 from dvbcore.model.instance import Instance
 from dvbcore.model.options import Limits
 from dvbcore.model.plan import Plan
+from dvbcore.model.reception import Reception
 from dvbcore.model.scenario import PowerGrid, Scenario, System
 from dvbcore.model.uncertainty import Band, Uncertainty
 
@@ -117,3 +118,28 @@ def crowded_instance(seed, stations, testpoints):
     )
     system = System(threshold_db=18, guard_us=56, noise_dbuvm=40)
     return instance.replace(scenario=instance.scenario.replace(system=system))
+
+
+RECEPTION = Reception(noise_dbuvm=24, symbol_us=896, equaliser_us=150)
+
+
+def broadcast_instance(seed, stations=4, testpoints=12, *, networks=False, **reception):
+    """With fields for 1 % of time and three regions; with `networks`, also channels and SFNs."""
+    instance, rng = random_instance(seed, stations, testpoints), np.random.default_rng([seed, 1])
+    raised = instance.field_dbuvm + rng.uniform(0, 6, instance.field_dbuvm.shape)
+    raised[rng.random(raised.shape) < 0.1] = np.nan
+    columns = {
+        "channel": ["23", *rng.choice(["23", "23", "26"], stations - 1)],
+        "sfn": ["a", *rng.choice(["a", "a", "b", "foreign"], stations - 1)],
+        "polarisation": rng.choice(["H", "H", "V", ""], stations),
+    }
+    thirds = pd.qcut(instance.testpoints["lat"], 3, ["South", "Middle", "North"]).astype(str)
+    return instance.replace(
+        scenario=instance.scenario.replace(
+            system=instance.scenario.system.replace(threshold_db=13),
+            reception=RECEPTION.replace(**reception),
+        ),
+        stations=instance.stations.assign(**columns if networks else {}),
+        testpoints=instance.testpoints.assign(region=thirds),
+        interfering_dbuvm=raised,
+    )

@@ -83,3 +83,25 @@ def test_an_id_is_the_same_however_it_is_padded_or_its_accent_is_stored(name, ow
 def test_a_fault_is_named(text, message):
     with pytest.raises(InputError, match=f"mine.json: .*{message}"):
         read_plan(text.encode(), "mine.json")
+
+
+def test_antenna_patterns_are_written_and_read(tmp_path):
+    plan = Plan(("A", "B"), [1, 2], [0, 0], {"A": [0, 3, 6.5], "B": [0, 0]})
+    save_plan(plan, tmp_path / "plan.json")
+    assert '"attenuation_db": [0, 3, 6.5]' in (tmp_path / "plan.json").read_text()
+    assert load_plan(tmp_path / "plan.json").attenuation_db == {"A": (0, 3, 6.5)}
+
+
+@pytest.mark.parametrize(
+    ("entry", "message"),
+    [
+        ({"attenuation_db": [0, -3]}, "attenuation_db of 'A' holds -3.*no minus sign"),
+        ({"attenuation_db": [0, "deep"]}, "attenuation_db of 'A' is 'deep'"),
+        ({"attenuation_db": "0 3 6"}, "Give a list of dB"),
+        ({"attenuation": [0, 3]}, "Call it attenuation_db"),
+    ],
+)
+def test_a_bad_pattern_is_named(entry, message):
+    document = {"format": 1, "stations": [{"id": "A", "erp_kw": 1, **entry}]}
+    with pytest.raises(InputError, match=message):
+        read_plan(json.dumps(document).encode(), "plan.json")

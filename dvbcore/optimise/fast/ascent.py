@@ -84,9 +84,9 @@ def begin_step(ascent: Ascent, step: int) -> float:
 
 
 @inlined
-def sampled(cumulative_share: Floats, draw: int, offset: float) -> int:
+def sampled(cumulative_share: Floats, draw: int, offset: float, batch: int) -> int:
     """Testpoint number `draw` of a batch, which is spread evenly from a random `offset`."""
-    value, low, high = (draw + offset) / BATCH, 0, len(cumulative_share) - 1
+    value, low, high = (draw + offset) / batch, 0, len(cumulative_share) - 1
     while low < high:
         middle = (low + high) // 2
         if cumulative_share[middle] > value:

@@ -17,18 +17,22 @@ from dvbcore.optimise.fast.ascent import (
 )
 from dvbcore.optimise.fast.broadcast.estimate import Estimator, margin_and_slopes, window_sums
 
+# A small network needs no full batch: Adam averages over several steps.
+_TESTPOINTS_PER_DRAW = 4
+
 
 @inner_kernel
 def climb(on_air: Transmission, estimator: Estimator, ascent: Ascent, work: Signals) -> None:
     """`on_air` shares `erp_kw` with the ascent, and its first patterns are those that move."""
     np.random.seed(ascent.seed)
     shaping, slope, price = ascent.shaping, ascent.log_kw.slope, FIRST_PRICE
+    batch = min(BATCH, 1 + len(ascent.cumulative_share) // _TESTPOINTS_PER_DRAW)
     for step in range(ascent.schedule.steps):
         if ascent.halt[0]:
             return
         width, offset = begin_step(ascent, step), np.random.random()
-        for draw in range(BATCH):
-            t = sampled(ascent.cumulative_share, draw, offset)
+        for draw in range(batch):
+            t = sampled(ascent.cumulative_share, draw, offset, batch)
             for row in range(len(shaping.stations)):
                 on_air.pattern_gain[row, t] = pattern_gain(shaping, row, t)
             count, _ = receive(on_air, t, work)

@@ -35,7 +35,7 @@ def climb(
             return
         width, offset = begin_step(ascent, step), np.random.random()
         for draw in range(BATCH):
-            t = sampled(ascent.cumulative_share, draw, offset)
+            t = sampled(ascent.cumulative_share, draw, offset, BATCH)
             if shapes:
                 _apply_patterns(links, unshaped_gain, shaping, t)
             count, window, useful, interfering = receive(links, t, erp_kw, work)
