@@ -1,9 +1,9 @@
 """How soon the first page answers, and how a hosted server's pages answer while visitors solve.
 
-python -m benchmarks.hosting_load [--visitors 5] [--rounds 3]
+python -m benchmarks.hosting_load [--visitors 5] [--rounds 3] [--cold]
 
-With no visitors it times the first page. The browsers run on the same cores as the server,
-so real visitors wait less than this.
+With no visitors it times the first page, with --cold as on a new install. The browsers run on
+the same cores as the server, so real visitors wait less than this.
 """
 
 import argparse
@@ -17,7 +17,7 @@ from dvbcore.workspace import tickets
 from tests.browser.harness import Dashboard, Server, chromium
 from tests.runs.searches import wait_until
 
-PAGES = ("Network", "Uncertainty", "Coverage map", "Workspace", "Optimise and compare")
+PAGES = ("Overview", "Network", "Map", "Uncertainty", "Optimise")
 _QUIET_MS = 300
 
 
@@ -27,21 +27,20 @@ def wait_for_text(tab: Dashboard, text: str) -> None:
     tab.page.wait_for_function(shown, arg=text, polling=50)
 
 
-def first_page(browser: Any, workspace: Path) -> tuple[float, float, float]:
-    """Seconds to listen; then from opening the page to a first figure and to the answer."""
+def first_page(browser: Any, workspace: Path, **settings: str) -> tuple[float, float, float]:
+    """Seconds from starting the server until it listens, shows its figures, and has both maps."""
     began = time.monotonic()
-    with Server(workspace) as server:
+    with Server(workspace, DVBPLAN_PRECOMPILE="1", **settings) as server:
         listening = time.monotonic() - began
         tab = Dashboard(browser, server)
-        began = time.monotonic()
         tab.page.goto(server.url)
-        wait_for_text(tab, "people, with")
-        first_figure = time.monotonic() - began
-        wait_for_text(tab, "people, and")
-        answered = time.monotonic() - began
-        tab.wait_for_runs()
+        wait_for_text(tab, "People gained")
+        figures = time.monotonic() - began
+        drawn = "document.querySelectorAll('.map-overlay[data-view]').length == 2"
+        tab.page.wait_for_function(drawn, polling=50)
+        maps = time.monotonic() - began
         tab.close()
-    return listening, first_figure, answered
+    return listening, figures, maps
 
 
 def page_seconds(tab: Dashboard, rounds: int) -> dict[str, list[float]]:
@@ -83,17 +82,17 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--visitors", type=int, default=5)
     parser.add_argument("--rounds", type=int, default=3)
+    parser.add_argument("--cold", action="store_true")
     arguments = parser.parse_args()
     with tempfile.TemporaryDirectory() as scratch, chromium() as browser:
         folder = Path(scratch).resolve()
         if arguments.visitors:
             hosted(browser, folder / "hosted", arguments.visitors, arguments.rounds)
             return
-        first_page(browser, folder / "compiling")
-        print("| warm start | server listens | first figure | whole answer |\n|---|---|---|---|")
-        for case in ("empty workspace", "second start"):
-            times = first_page(browser, folder / "local")
-            print(f"| {case} | " + " | ".join(f"{t:.1f} s" for t in times) + " |")
+        settings = {"NUMBA_CACHE_DIR": str(folder / "kernels")} if arguments.cold else {}
+        times = first_page(browser, folder / "local", **settings)
+        print("| server listens | figures | both maps |\n|---|---|---|")
+        print("| " + " | ".join(f"{t:.1f} s" for t in times) + " |")
 
 
 if __name__ == "__main__":

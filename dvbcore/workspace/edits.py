@@ -10,7 +10,6 @@ from dvbcore.model.instance import Instance
 from dvbcore.model.options import Limits
 from dvbcore.model.plan import Plan
 from dvbcore.workspace.catalogue import FULL_POWER, Catalogue
-from dvbcore.workspace.comparisons import comparison_of
 from dvbcore.workspace.networks import StoredNetwork
 from dvbcore.workspace.store import LONGEST_NAME
 
@@ -54,9 +53,7 @@ def _carry_plans(source: Catalogue, target: Catalogue) -> list[str]:
     current, names = source.current(plans), []
     plans_by_change: dict[str, list[str]] = {}
     for name, listed in plans.items():
-        # The new network gets a first look of its own.
-        is_first_look = listed.run is not None and comparison_of(listed.run).first_look
-        if name == FULL_POWER or (is_first_look and name != current):
+        if name == FULL_POWER:
             continue
         plan, changes = carry_plan(listed.plan, after, before=before)
         is_there = name in there and _are_equal(there[name].plan, plan)

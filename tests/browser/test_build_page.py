@@ -4,7 +4,6 @@ import zipfile
 from playwright.sync_api import expect
 
 from tests.io.importing.test_cases import CASES
-from tests.runs.searches import wait_until
 
 # Invented sites, in a list as an Italian spreadsheet saves it.
 LIST = """Elenco impianti
@@ -42,7 +41,7 @@ def test_a_station_list_alone_reaches_an_optimised_map(dashboard, workspace, tmp
     # Scrolling closes an open list, so it is done first.
     dashboard.main.get_by_text("Bit rate").scroll_into_view_if_needed()
     dashboard.idle()
-    dashboard.choose("Bands of fading", "paper")
+    dashboard.choose("Uncertainty bands", "paper")
     dashboard.see("Fading is counted twice")
 
     dashboard.click("Build the network")
@@ -52,17 +51,13 @@ def test_a_station_list_alone_reaches_an_optimised_map(dashboard, workspace, tmp
     assert instance.stations["name"].tolist() == ["<b>Colle</b>", "Città", "Poggio"]
     assert workspace.last_network() == workspace.networks()[0].id
 
-    dashboard.go("Optimise and compare")
-    dashboard.fill("Seconds for each", 1)
-    dashboard.click("Optimise")
-    wait_until(
-        lambda: any(run.status.state == "finished" for run in workspace.runs("solve")), "the search"
-    )
-    dashboard.wait_for_runs()
-    dashboard.go("Coverage map")
-    expect(dashboard.sidebar).to_contain_text("impianti")
-    expect(dashboard.sidebar).to_contain_text("Fast")
-    expect(dashboard.main.get_by_test_id("stDeckGlJsonChart")).to_be_visible()
+    assert dashboard.address["rule"] == "broadcast"
+
+    dashboard.go("Overview")
+    dashboard.click("Find a better plan")
+    expect(dashboard.sidebar).to_contain_text("Network impianti")
+    expect(dashboard.sidebar).to_contain_text("Plan Broadcast rule")
+    expect(dashboard.main.get_by_test_id("stDeckGlJsonChart")).to_have_count(2)
 
 
 def test_two_lists_an_area_and_two_tiles_are_built_with_p1812(dashboard, workspace, tmp_path):

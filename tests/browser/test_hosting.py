@@ -1,5 +1,4 @@
 import sys
-from urllib.parse import parse_qs, urlsplit
 
 from playwright.sync_api import expect
 
@@ -12,7 +11,7 @@ NAMES = ["Alder", "Birch", "Cedar", "Damson", "Elm"]
 
 
 def secret_of(dashboard):
-    return parse_qs(urlsplit(dashboard.page.url).query)["workspace"][0]
+    return dashboard.address["workspace"]
 
 
 def admitted(config, name):
@@ -36,11 +35,13 @@ def test_five_visitors_all_solve_and_none_sees_another(browser, tmp_path):
             tab.click("Optimise")
             tab.see(f"place {place} in the queue" if place else "Cancel")
 
-        tabs[-1].go("Workspace")
+        assert "workspace" not in tabs[-1].address
+        tabs[-1].go("Share")
+        tabs[-1].click("Workspace")
         tabs[-1].reload()
         assert secret_of(tabs[-1]) == secrets[-1]
         expect(tabs[-1].main).not_to_contain_text(str(tmp_path))
-        tabs[-1].go("Optimise and compare")
+        tabs[-1].go("Optimise")
 
         tabs[0].see("best plan so far")
         tabs[0].click("Cancel")
@@ -51,6 +52,15 @@ def test_five_visitors_all_solve_and_none_sees_another(browser, tmp_path):
             assert [other for other in NAMES if other in text] == [name]
             assert "Earlier runs" not in text
             assert not tab.outside_requests
+
+        # An address gives its reader nothing of the sender's, and takes the sender back.
+        tabs[1].go("Overview")
+        link = tabs[1].page.url
+        tabs[2].page.goto(link)
+        expect(tabs[2].sidebar).to_contain_text(NAMES[2])
+        tabs[1].reload()
+        assert secrets[1] not in link
+        expect(tabs[1].sidebar).to_contain_text(NAMES[1])
 
         tabs[0].page.goto(f"{server.url}/workspace?workspace=guess")
         tabs[0].see("Bookmark this page")

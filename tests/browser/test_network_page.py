@@ -12,7 +12,7 @@ def test_a_stored_network_gets_reception_and_a_mode_and_keeps_its_plan(dashboard
     Catalogue(workspace, network).save("Mine", Plan.full_power(instance))
     network.update(plan="Mine", limits=Limits(keep_on=("S1",)))
     dashboard.open("network")
-    dashboard.click("Antenna patterns")
+    dashboard.click("Stations")
     expect(dashboard.main.locator(".polarlayer .scatterlayer .trace")).to_have_count(1)
 
     dashboard.click("Reception")

@@ -49,5 +49,6 @@ def test_a_run_in_a_plain_clone_outlives_the_server_and_keeps_its_plan_when_kill
         worker_of(run).kill()
         dashboard.see("This run was interrupted")
         dashboard.see("cut short")
-        expect(dashboard.sidebar).to_contain_text("Plan Fast, robust")
+        dashboard.click("Use its plan")
+        expect(dashboard.sidebar).not_to_contain_text("full power")
         dashboard.close()

@@ -53,17 +53,17 @@ def test_a_workspace_is_imported_reopened_renamed_moved_and_deleted(dashboard, w
 def test_a_full_disk_gets_a_message_and_the_page_goes_on(dashboard, server, workspace):
     network = workspace.add_network(random_instance(0))
     Catalogue(workspace, network).save("Mine", Plan.full_power(network.instance()))
-    dashboard.open("optimise")
+    dashboard.open()
     process = psutil.Process(server.process.pid)
     usual = process.rlimit(psutil.RLIMIT_FSIZE)
     process.rlimit(psutil.RLIMIT_FSIZE, (0, usual[1]))
     try:
-        dashboard.click("Optimise")
+        dashboard.click("Find a better plan")
         dashboard.see("Free some disk space")
         dashboard.choose("Plan", "Mine")
+        dashboard.click("Marche")
         dashboard.click("Back to the page")
     finally:
         process.rlimit(psutil.RLIMIT_FSIZE, usual)
-    assert workspace.runs() == []
-    dashboard.choose("Plan", "Mine")
+    assert (workspace.runs(), workspace.networks()) == ([], [network])
     expect(dashboard.sidebar).to_contain_text("Plan Mine")

@@ -51,7 +51,7 @@ def pick_mode(
     mode = mode_boxes(key, _USUAL_MODE)
     bands = _BANDS[
         st.selectbox(
-            "Bands of fading",
+            "Uncertainty bands",
             _BANDS,
             key=f"{key} bands",
             persist_state="session",

@@ -7,7 +7,7 @@ from dvbcore.figures.maps.scene import network_scene
 from dvbcore.jobs.first_look import Gain
 from ui import state, widgets
 from ui.widgets import Figure
-from ui.widgets.map_view import show_map
+from ui.widgets.map_view import show_legend, show_map
 from ui.widgets.words import people, percent, plain, under
 
 _WORDS = {state.FULL_POWER: "full power", state.TODAY: "today's plan"}
@@ -59,9 +59,12 @@ def maps(baseline: str, name: str) -> None:
     }
     if name == baseline:
         scenes["Where people live"] = network_scene(instance, population_shading(instance))
-    for side, (column, (title, scene)) in enumerate(
-        zip(st.columns(2), scenes.items(), strict=True)
-    ):
+    shared = name != baseline
+    for side, (column, title) in enumerate(zip(st.columns(2), scenes, strict=True)):
         with column, st.container(gap="xsmall"):
             st.markdown(f"**{plain(title)}**")
-            show_map(scene, key=f"overview {side}", height=380, width=560)
+            key = f"overview {side}"
+            show_map(scenes[title], key=key, height=380, width=580, group="both", legend=not shared)
+    if shared:
+        with st.container(gap="xsmall"):
+            show_legend(scenes[name])

@@ -6,6 +6,9 @@ from typing import TypeVar
 
 import streamlit as st
 
+from dvbcore.io.formats.plans import plan_json
+from dvbcore.jobs.changes import ChangesRequest, changes_curve_of
+from dvbcore.model.result import Result
 from dvbcore.report.contents import Contents
 from dvbcore.report.render import render_report
 from dvbcore.workspace.run import Run
@@ -16,6 +19,7 @@ from ui.widgets.plan_views import plan_picker
 from ui.widgets.study_views import run_names, stress_of, sweep_of
 
 Study = TypeVar("Study")
+_LAST = "last report"
 
 
 def show_report() -> None:
@@ -25,7 +29,7 @@ def show_report() -> None:
         download = st.container()
         contents = _contents()
     with preview, st.spinner("Writing the report"):
-        report = render_report(contents)
+        report = _rendered(contents)
         download.download_button(
             "Download the report",
             report,
@@ -37,6 +41,21 @@ def show_report() -> None:
             width="stretch",
         )
         st.container(border=True).iframe(report, height=720)
+
+
+def _rendered(contents: Contents) -> str:
+    """The last report is kept, because writing one takes seconds."""
+    plans = [(name, plan_json(plan)) for name, plan in contents.plans.items()]
+    today = contents.today and plan_json(contents.today)
+    studies = (
+        [(each.request, len(each.results)) for each in contents.sweeps],
+        [(each.request, each.draws) for each in contents.stresses],
+        [result.coverage_percent for result in contents.curve],
+    )
+    key = contents.instance, contents.rule, contents.title, plans, today, studies
+    if st.session_state.get(_LAST, [None])[0] != key:
+        st.session_state[_LAST] = key, render_report(contents)
+    return st.session_state[_LAST][1]
 
 
 def _contents() -> Contents:
@@ -66,7 +85,21 @@ def _contents() -> Contents:
         _chosen(stresses, "Stress tests", "Stress test this plan", "stress"),
         title,
         rule=rule,
+        curve=_changes_curve(),
     )
+
+
+def _changes_curve() -> list[Result]:
+    """The newest that counts from the report's baseline, under the rule and bands in force."""
+    baseline, bands = state.plans()[state.baseline_name()], state.instance().uncertainty
+    for run in running.runs("changes_curve"):
+        with widgets.errors():
+            asked = ChangesRequest(**run.params)
+            same_bands = state.rule() == "broadcast" or run.request.uncertainty == bands
+            same_start = not asked.start.plan.changed_from(baseline).any()
+            if asked.options.rule == state.rule() and same_bands and same_start and not run.active:
+                return changes_curve_of(run)
+    return []
 
 
 def _ended(kind: str, open_study: Callable[[Run], Study]) -> dict[str, Study]:
