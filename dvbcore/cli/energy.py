@@ -43,7 +43,8 @@ def command(
                 instance, target, options, start=first, on_progress=lines, cancelled=cancelled
             )
             save_plan(found.result, out)
-            print(found.describe(), *under_both_rules(instance, found.result, first), sep="\n")
+            say(*under_both_rules(instance, found.result, first))
+            print(found.describe())
             sys.exit(0 if found.reached else 1)
         curve = energy_curve(
             instance, options, points=points, start=first, on_progress=lines, cancelled=cancelled

@@ -7,8 +7,8 @@ from dvbcore.errors import some_of
 from dvbcore.studies.stress.result import PlanUnderStress, Stress
 from dvbcore.studies.sweep.result import Sweep
 
-# With fewer, many places fall on the wrong side of the location probability by chance.
-_ENOUGH_DRAWS = 1_000
+# Under this share of the people, undecided places are not worth a sentence.
+_FEW_UNDECIDED_PERCENT = 1.0
 
 
 def sweep_finding(sweep: Sweep) -> str:
@@ -89,8 +89,11 @@ def stress_finding(stress: Stress, stressed: PlanUnderStress) -> str:
             f"rule's sums, with a spread of {check.sums_spread_db:g} dB, give "
             f"{check.coverage_percent:.1f} % and {check.expected_percent:.1f} %."
         )
-        if stressed.draws < _ENOUGH_DRAWS:
-            words += f" The simulated coverage is rough with under {_ENOUGH_DRAWS:,} draws."
+        if check.undecided_percent >= _FEW_UNDECIDED_PERCENT:
+            words += (
+                f" The simulated coverage is rough: {check.undecided_percent:.1f} % of the people "
+                f"live where the draws are too few to tell. More draws settle it."
+            )
         return words
     scale = stressed.percent_per_person
     kept = (

@@ -108,6 +108,7 @@ def stress_rows(stress: Stress) -> pd.DataFrame:
             columns[stressed.name] = {
                 "Coverage, by the broadcast rule's sums": f"{check.coverage_percent:.2f} %",
                 "Coverage, simulated": f"{check.simulated_coverage_percent:.2f} %",
+                "Too few draws to tell": f"{check.undecided_percent:.2f} %",
                 "Expected coverage, by the sums": f"{check.expected_percent:.2f} %",
                 "Expected coverage, simulated": mean,
             }

@@ -89,6 +89,8 @@ class WorkOrder:
             f"Under {self.before.rule.title}, coverage goes from {first:.2f} % to {last:.2f} % "
             f"in {count:,} step{'s' * (count > 1)}."
         )
+        if (rest := len(self.steps[-1].station_ids)) > 1:
+            words += f" The last step makes the other {rest:,} changes at once."
         gains = [step.changes.after.percent - first for step in self.steps]
         half = next(n for n, gain in enumerate(gains, 1) if gain >= min(gains[-1], gains[-1] / 2))
         if last > first and half < count:

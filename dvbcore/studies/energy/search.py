@@ -39,13 +39,13 @@ class LeastPower:
     def describe(self) -> str:
         found = f"{self.result.coverage_percent:.2f} %"
         power = f"{self.result.plan.total_erp_kw:,.4g} kW"
-        judged = f"Coverage is judged by {RULES[self.result.rule].title}."
+        judged = f"That is under {RULES[self.result.rule].title}."
         if self.reached:
             # Keep these words: they are how a script learns of a proof from `dvbplan energy`.
             proof = "It is proved that" if self.proved else "It is not proved that"
             return (
                 f"{power} of total ERP covers {found}, against a target of "
-                f"{self.target_percent:g} %. {proof} no plan does so with less. {judged}"
+                f"{self.target_percent:g} %. {judged} {proof} no plan does so with less."
             )
         verdict = "The target is proved" if self.proved else "The target is not proved"
         wanted, nearest = f"{self.target_percent:g} %", f"{found} with {power}"
@@ -55,10 +55,10 @@ class LeastPower:
         elif self.result.unmet_limits:
             wanted += " and keeps every limit"
         ceiling = f"no plan can cover more than {self.result.bound_percent:.2f} %"
+        bounded = self.proved or self.result.has_useful_bound
         return (
-            f"No plan was found that covers {wanted}. The nearest covers {nearest}. {verdict} out "
-            f"of reach: {ceiling if self.proved or self.result.has_useful_bound else NO_BOUND}. "
-            f"{judged}"
+            f"No plan was found that covers {wanted}. The nearest covers {nearest}. {judged} "
+            f"{verdict} out of reach: {ceiling if bounded else NO_BOUND}."
         )
 
 

@@ -91,9 +91,7 @@ def _with_sites(instance: Instance, sites_and_turns: str) -> Instance:
     sites, turns = json.loads(sites_and_turns)
     table = pd.concat([instance.stations, pd.DataFrame(sites)], ignore_index=True)
     if len(taken := table["id"][table["id"].duplicated()]):
-        raise InputError(
-            f"There is a station {taken.iloc[0]!r} already. Choose another id."
-        )
+        raise InputError(f"There is a station {taken.iloc[0]!r} already. Choose another id.")
     turns = {place: aim for place, aim in turns.items() if aim in set(table["id"])}
     testpoints = with_turns(instance, pinned_testpoints(instance), turns)
     return with_stations(instance, table)[0].replace(testpoints=testpoints)

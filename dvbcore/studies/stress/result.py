@@ -17,7 +17,7 @@ from dvbcore.model.plan import Plan
 from dvbcore.model.result import Result
 from dvbcore.model.settings import Settings
 from dvbcore.model.uncertainty import Uncertainty
-from dvbcore.studies.estimates import Estimate, mean_of, quantile_of
+from dvbcore.studies.estimates import Estimate, mean_of, quantile_of, share_interval
 from dvbcore.studies.store import StoredPlan, StudyRequest
 from dvbcore.studies.stress.fading import Fading
 
@@ -110,7 +110,11 @@ class DrawTotals(NamedTuple):
 
 
 class SumsCheck(NamedTuple):
-    """The broadcast rule's sums, beside the same figures from the draws."""
+    """The broadcast rule's sums, beside the same figures from the draws.
+
+    `undecided_percent` of the people live where the draws are too few to tell: the 95 % interval
+    of the share that is served holds `location_percent`.
+    """
 
     sums_spread_db: float
     location_percent: float
@@ -118,6 +122,7 @@ class SumsCheck(NamedTuple):
     expected_percent: float
     simulated_coverage_percent: float
     simulated_expected_percent: float
+    undecided_percent: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -166,7 +171,9 @@ class PlanUnderStress:
         if reception != scenario.reception:
             network = self.instance.replace(scenario=scenario.replace(reception=reception))
             sums = evaluate(network, self.plan, rule=self.request.rule)
-        simulated = self.people_at(reception.location_percent / 100)
+        share = reception.location_percent / 100
+        simulated, (low, high) = self.people_at(share), share_interval(self.totals.hits, self.draws)
+        undecided = float(self.instance.population[(low < share) & (share < high)].sum())
         return SumsCheck(
             sums_spread_db=reception.spread_db,
             location_percent=reception.location_percent,
@@ -174,6 +181,7 @@ class PlanUnderStress:
             expected_percent=sums.expected_percent or 0.0,
             simulated_coverage_percent=simulated * self.percent_per_person,
             simulated_expected_percent=self.mean.value * self.percent_per_person,
+            undecided_percent=undecided * self.percent_per_person,
         )
 
     @property
