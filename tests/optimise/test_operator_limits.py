@@ -131,9 +131,10 @@ def test_no_mix_of_limits_is_ever_broken(rule, seed):
 def test_patterns_add_to_what_powers_can_do_and_each_is_needed(rule):
     instance = network(2, 8, 200)
     system = instance.scenario.system.replace(threshold_db=22, guard_us=14)
-    loud = instance.field_dbuvm + 20, instance.interfering_dbuvm + 20
+    # Signals fall off so fast that no one station reaches everyone.
+    steep = 2 * instance.field_dbuvm - 55, 2 * instance.interfering_dbuvm - 55
     instance = Instance(
-        instance.scenario.replace(system=system), instance.stations, instance.testpoints, *loud
+        instance.scenario.replace(system=system), instance.stations, instance.testpoints, *steep
     )
     options = SolveOptions(rule=rule, iterations=25)
     powers, shaped = solve(instance, options), solve(instance, options.replace(patterns=3))
