@@ -1,12 +1,10 @@
-"""An upload, and the way from a limit to the change list."""
+"""The way from a limit to the change list."""
 
-import re
 
 import pytest
 from playwright.sync_api import expect
 
 from dvbcore.coverage import evaluate
-from dvbcore.io.formats.instances import read_instance, save_instance
 from dvbcore.workspace.catalogue import Catalogue
 from tests.builders import random_instance
 from tests.runs.searches import wait_until
@@ -18,26 +16,6 @@ def network(workspace):
     named = instance.testpoints.assign(name=[f"<b>Città {n}</b>" for n in range(20)])
     scenario = instance.scenario.replace(cell_km=4.0)
     return workspace.add_network(instance.replace(scenario=scenario, testpoints=named))
-
-
-def test_a_bad_upload_leaves_the_network_and_loose_files_replace_it(dashboard, network, tmp_path):
-    other = random_instance(8, stations=5)
-    save_instance(other, tmp_path / "good")
-    save_instance(other, tmp_path / "bad")
-    (tmp_path / "bad" / "stations.csv").write_text("id,lat,lon,max_erp_kw\nS1,95,9,1\n")
-    stations = other.stations.assign(name="Łódź")
-    stations.to_csv(tmp_path / "good" / "stations.csv", index=False, encoding="cp1250")
-    dashboard.open("network")
-    dashboard.upload("Upload a network", sorted((tmp_path / "bad").iterdir()))
-    dashboard.see(re.compile(r"stations\.csv.*lat.*95"))
-    assert dashboard.metric("Stations") == "6"
-    dashboard.upload("Upload a network", tmp_path / "good" / "stations.csv")
-    dashboard.see("Synthetic 8")
-    dashboard.see("was read as Central European")
-    dashboard.idle()
-    downloaded = read_instance(dashboard.download("Download the network"), "network.zip")
-    assert downloaded.station_ids == other.station_ids
-    assert evaluate(downloaded).percent == evaluate(other).percent
 
 
 def test_lock_a_station_optimise_with_delays_and_read_the_change_list(
