@@ -15,7 +15,6 @@ from dvbcore.compiled import announce_compiling
 from dvbcore.errors import InputError
 from dvbcore.io.tables.questions import Question
 from dvbcore.model.instance import Instance
-from dvbcore.model.options import RuleName
 from dvbcore.model.plan import Plan
 from dvbcore.model.result import Progress
 
@@ -43,7 +42,7 @@ def command(
         Path | None, typer.Option(metavar="FILE", help="Your own list of sites to choose from.")
     ] = None,
     tries: Annotated[int, typer.Option(help="Places to try, where there is no list.")] = 200,
-    rule: Annotated[RuleName, typer.Option(help="The coverage rule.")] = "paper",
+    rule: inputs.RuleFlag = "paper",
     nominal: inputs.Nominal = False,
     turn_aerials: Annotated[
         bool, typer.Option(help="Count those who gain only by turning their aerial.")
@@ -90,7 +89,7 @@ def command(
     """Add a station at a place, or have sites suggested. The others stay as in the plan."""
     # This must come first, while the flags are the only locals.
     given = dict(locals())
-    from dvbcore.io.formats.instances import load_instance, save_instance
+    from dvbcore.io.formats.instances import save_instance
     from dvbcore.io.formats.plans import save_plan
     from dvbcore.studies.sites import SiteOptions, add_site
 
@@ -113,7 +112,7 @@ def command(
     if at is None and name:
         raise InputError("--name is for a station that is added with --at. Give that too.")
     plan_out = _checked_outputs(out, plan_out, candidates)
-    instance = load_instance(instance_path)
+    instance = inputs.network(instance_path, rule, nominal, say_notes=False)
     plan = inputs.plan_if_given(instance, plan_path)
     with announce_compiling(say):
         if at is not None:
