@@ -55,11 +55,10 @@ class Stage:
 
     def trial(self) -> CoveredIf:
         """Quick, for the search, and for one thread."""
-        weight = self.rule.instance.population
-        standing = self.rule.trial(self.plan, weight.copy(), moves_delays=True)
+        standing = self.rule.trial(self.plan, self.rule.instance.population, moves_delays=True)
         if self.turning is None:
             return standing.covered_if
-        turned = self.turning.trial(self.plan, weight[self.unserved], moves_delays=True)
+        turned = self.turning.trial(self.plan, self.turning.instance.population, moves_delays=True)
         rows = np.flatnonzero(self.unserved)
         may_turn = self._may_turn[rows]
 
