@@ -13,11 +13,11 @@ with widgets.heading(plain(state.instance().scenario.name)).container(width=290)
 baseline = state.baseline_name()
 
 answer.headline(baseline, name)
-with st.container(), widgets.errors():
+advice = st.container(gap="xsmall", key="advice")
+with advice, widgets.errors():
     better_plan.offer(name)
-answer.maps(baseline, name)
+credit = answer.maps(baseline, name)
 
-st.caption("Samples: real towns, invented sites and synthetic fields")
 *samples, own = st.columns(4, gap="xsmall")
 sample_cards(samples)
 if own.button(
@@ -25,4 +25,8 @@ if own.button(
 ):
     widgets.go_to("network", "build")
 
-caveats.show(baseline, name)
+caveats.assumptions(name)
+st.caption(plain(credit))
+# Last, because on a new install it has to wait for its kernels.
+with advice:
+    caveats.under_broadcast_rule(baseline, name)

@@ -15,6 +15,7 @@ from dvbcore.model.result import Result
 from dvbcore.wording import FULL_POWER as FULL_POWER
 from dvbcore.workspace.comparisons import (
     Comparison,
+    Entry,
     EntryResult,
     comparison_of,
     entry_results,
@@ -85,7 +86,7 @@ class Catalogue:
         """The comparison as a run stores it, with names that no plan of this network has."""
         taken = set(self.plans())
         taken.update(outcome.entry.name for _, found in self.comparisons() for outcome in found)
-        entries = [e.replace(name=unused_name(e.name, taken)) for e in comparison.entries]
+        entries = [e.replace(name=_free_name(e, taken)) for e in comparison.entries]
         return comparison.replace(entries=entries).model_dump(mode="json")
 
     def current(self, plans: dict[str, ListedPlan], rule: RuleName = "paper") -> str:
@@ -160,6 +161,13 @@ def _parsed_plan(text: str, name: str) -> tuple[Plan, Result | None]:
     except InputError:
         return read_plan(text.encode(), name), None
     return result.plan, result
+
+
+def _free_name(entry: Entry, taken: Container[str]) -> str:
+    """A second search of one kind is told from the first by its time, before it gets a number."""
+    seconds = entry.options.time_limit
+    timed = entry.name if seconds is None else f"{entry.name}, {seconds:g} s"
+    return unused_name(timed, taken) if entry.name in taken else entry.name
 
 
 def _rank(result: Result) -> tuple[bool, bool, float, float]:

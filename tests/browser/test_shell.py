@@ -72,7 +72,7 @@ def test_choices_and_uploads_are_kept_while_a_run_is_going(dashboard, workspace,
 
 def test_what_ifs_outlast_a_run_a_reload_and_another_tab(dashboard, browser, workspace):
     with search_going(workspace, add_sample(workspace, "small-marche")):
-        dashboard.open("map?plan=Γ = 2&station=S001")
+        dashboard.open("map?section=selected&plan=Γ = 2&station=S001")
         dashboard.click("Switch off")
         expect(dashboard.sidebar).to_contain_text("What-ifs 1")
         mine = dashboard.address

@@ -7,7 +7,7 @@ import streamlit as st
 from dvbcore.model.mode import PICKED, Mode, choices
 from dvbcore.model.reception import Reception
 from dvbcore.model.uncertainty import Uncertainty
-from ui.widgets import Figure, errors, figures
+from ui.widgets import Figure, errors, figures, labelled_errors
 from ui.widgets.words import plain
 
 _LABELS = {
@@ -125,8 +125,13 @@ def show_mode(mode: Mode, bands: Uncertainty) -> None:
 def pick_reception(key: str, usual: Reception) -> Reception:
     """The [reception] table, in an expander. It is `usual` until edited, or until that changes."""
     with st.expander("Reception under the broadcast rule"), errors():
-        return Reception(**reception_boxes(key, usual))
+        return reception_from(reception_boxes(key, usual))
     return usual
+
+
+def reception_from(values: dict[str, Any]) -> Reception:
+    with labelled_errors({name: label for name, (label, _) in _RECEPTION_NUMBERS.items()}):
+        return Reception(**values)
 
 
 def reception_boxes(key: str, first: Reception) -> dict[str, Any]:

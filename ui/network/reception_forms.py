@@ -4,7 +4,6 @@ import streamlit as st
 
 from dvbcore.model.instance import Instance
 from dvbcore.model.mode import choices
-from dvbcore.model.reception import Reception
 from dvbcore.radio import editing
 from dvbcore.radio.add_reception import (
     assumed_mode,
@@ -13,7 +12,13 @@ from dvbcore.radio.add_reception import (
     with_reception,
 )
 from ui import state, widgets
-from ui.network.mode_picker import mode_boxes, pick_reception, reception_boxes, show_mode
+from ui.network.mode_picker import (
+    mode_boxes,
+    pick_reception,
+    reception_boxes,
+    reception_from,
+    show_mode,
+)
 from ui.network.network_forms import adopt, form_key
 from ui.widgets.words import plain
 
@@ -33,8 +38,16 @@ def reception_form(instance: Instance) -> None:
         applied = st.form_submit_button("Apply the reception settings", type="primary")
     if applied:
         with widgets.errors(), st.spinner("Applying"):
-            scenario = instance.scenario.replace(reception=Reception(**values))
+            scenario = instance.scenario.replace(reception=reception_from(values))
             adopt(instance.replace(scenario=scenario), ())
+    shown = {state.FULL_POWER: "Full power"}
+    shown.setdefault(state.current_plan_name(), "This plan")
+    widgets.figures(
+        *(
+            widgets.coverage_figure(label, state.coverage(name, rule="broadcast"))
+            for name, label in shown.items()
+        )
+    )
 
 
 def _offer_reception(instance: Instance) -> None:

@@ -11,6 +11,7 @@ from dvbcore.model.instance import Instance
 from dvbcore.model.reception import labels
 from ui import state, widgets
 from ui.network.network_forms import instance_upload
+from ui.state import address
 from ui.widgets import Figure
 from ui.widgets.map_view import show_map
 from ui.widgets.sample_cards import sample_cards
@@ -31,7 +32,13 @@ def map_and_loading(instance: Instance) -> None:
     picture, loading = st.columns([2, 1], gap="medium")
     with loading, st.container(gap="xsmall"):
         instance_upload()
-        widgets.page_link("network", "Or build one from a station list", section="build")
+        st.button(
+            "Build one from a station list",
+            icon=":material/upload_file:",
+            on_click=address.set_section,
+            args=("build",),
+            width="stretch",
+        )
         st.caption("Or open a sample")
         sample_cards([st.container()] * 3)
         st.download_button(

@@ -3,11 +3,12 @@
 import streamlit as st
 
 from dvbcore.figures.maps.coverage_shadings import population_shading, reason_shading
+from dvbcore.figures.maps.legend import credit, legend_html
 from dvbcore.figures.maps.scene import network_scene
 from dvbcore.jobs.first_look import Gain
 from ui import state, widgets
 from ui.widgets import Figure
-from ui.widgets.map_view import show_legend, show_map
+from ui.widgets.map_view import show_map
 from ui.widgets.words import people, percent, plain, under
 
 _WORDS = {state.FULL_POWER: "full power", state.TODAY: "today's plan"}
@@ -48,8 +49,8 @@ def _sentence(gain: Gain, baseline: str) -> str:
     return f"This plan serves {reach} {baseline}{power}{fading}."
 
 
-def maps(baseline: str, name: str) -> None:
-    """With no other plan to show, the second map is of the people."""
+def maps(baseline: str, name: str) -> str:
+    """With no other plan to show, the second map is of the people. Returns their credit."""
     instance = state.instance()
     scenes = {
         each: network_scene(
@@ -59,12 +60,10 @@ def maps(baseline: str, name: str) -> None:
     }
     if name == baseline:
         scenes["Where people live"] = network_scene(instance, population_shading(instance))
-    shared = name != baseline
     for side, (column, title) in enumerate(zip(st.columns(2), scenes, strict=True)):
         with column, st.container(gap="xsmall"):
-            st.markdown(f"**{plain(title)}**")
+            st.markdown(f"**{'This plan: ' * (title == name != baseline)}{plain(title)}**")
             key = f"overview {side}"
-            show_map(scenes[title], key=key, height=380, width=580, group="both", legend=not shared)
-    if shared:
-        with st.container(gap="xsmall"):
-            show_legend(scenes[name])
+            show_map(scenes[title], key=key, height=350, width=580, group="both", legend=False)
+            st.html(legend_html(scenes[title]))
+    return credit(scenes[name])

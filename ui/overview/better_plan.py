@@ -1,5 +1,7 @@
 """Where the current plan was not made for the rule and bands in force, offer one that was."""
 
+from functools import partial
+
 import streamlit as st
 
 from dvbcore.jobs import first_look
@@ -21,7 +23,7 @@ def offer(name: str) -> None:
     suited = first_look.made_for(state.results(), rule, state.instance().uncertainty)
     if name in suited:
         return
-    aim = "the broadcast rule" if rule == "broadcast" else "these uncertainty bands"
+    aim = "this rule" if rule == "broadcast" else "these uncertainty bands"
     with st.container(horizontal=True, vertical_alignment="center"):
         if not suited:
             if st.button("Find a better plan", type="primary", icon=":material/play_arrow:"):
@@ -29,9 +31,8 @@ def offer(name: str) -> None:
                 st.rerun()
             st.caption("A short search over the stations' powers.")
         elif (best := state.coverage(suited[0])).people > state.coverage(name).people:
-            st.button(
-                "Use that plan", type="primary", on_click=state.set_current_plan, args=(suited[0],)
-            )
             st.markdown(
-                f"“{plain(suited[0])}” was made for {aim}, and serves **{percent(best.percent)}**."
+                f"“{plain(suited[0])}” suits {aim}, and serves **{percent(best.percent)}**."
             )
+            choose = partial(state.set_current_plan, suited[0])
+            st.button("Use that plan", type="primary", on_click=choose)

@@ -6,17 +6,12 @@ from dvbcore.coverage import Coverage
 from dvbcore.jobs import first_look
 from dvbcore.model.uncertainty import Uncertainty
 from dvbcore.studies.plans.both_rules import broadcast_check
-from ui import state, widgets
+from ui import state
 from ui.widgets.words import people, percent, plain
 
 
-def show(baseline: str, name: str) -> None:
+def assumptions(name: str) -> None:
     coverage = state.coverage(name)
-    with st.container(horizontal=True):
-        widgets.page_link("map", "Explore the map")
-        widgets.page_link("uncertainty", "Change the protection")
-        widgets.page_link("optimise", "Optimise")
-        widgets.page_link("compare", "Compare plans")
     details = st.expander("What these figures rest on", key="overview details", on_change="rerun")
     if details.open:
         with details:
@@ -24,19 +19,24 @@ def show(baseline: str, name: str) -> None:
             if state.rule() == "paper":
                 st.markdown("Aerials have no directivity, and the guard interval is a hard edge.")
                 _protection(coverage)
-    if name == baseline:
+
+
+def under_broadcast_rule(baseline: str, name: str) -> None:
+    """A plan that shines under the paper's rule may be worse than none under the other."""
+    plans = state.plans()
+    check = name != baseline and broadcast_check(state.instance(), plans[name], plans[baseline])
+    if not check:
         return
-    # Last, because on a new install it has to wait for its kernels.
-    if check := broadcast_check(state.instance(), coverage.plan, state.plans()[baseline]):
-        if check.warning and state.rule() == "paper":
-            st.warning(plain(check.warning), icon=":material/warning:")
-        elif state.rule() == "paper":
-            st.caption(
-                f"Under the broadcast rule this plan serves {percent(check.after.percent)}, "
-                f"against {percent(check.before.percent)}."
-            )
-        elif check.aerial_advice:
+    if state.rule() == "broadcast":
+        if check.aerial_advice:
             st.caption(plain(check.aerial_advice))
+        return
+    figures = f"{percent(check.after.percent)}, against {percent(check.before.percent)}"
+    if check.is_worse:
+        sign = ":orange[:material/warning:]"
+        st.markdown(f"{sign} Under the broadcast rule it serves **fewer** people: {figures}.")
+    else:
+        st.markdown(f"Under the broadcast rule it serves {figures}.")
 
 
 def _protection(coverage: Coverage) -> None:

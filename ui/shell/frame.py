@@ -13,19 +13,8 @@ from ui.widgets.messages import show_news
 from ui.widgets.navigation import OLD_ADDRESSES, REDIRECTED, all_pages
 
 _STYLE = Path(__file__).with_name("frame.css")
+_HISTORY = Path(__file__).with_name("history.js").read_text(encoding="utf-8")
 _NOTES = "link notes"
-
-# Back should step through pages and sections, and not through every choice that the address holds.
-_HISTORY = """
-window.pushPage ??= history.pushState.bind(history);
-history.pushState = (state, title, url) => {
-    const [from, to] = [location, new URL(url, location)];
-    const [was, now] = [from, to].map(at => new URLSearchParams(at.search).get("section"));
-    const stays = from.pathname == to.pathname && (was == now || !was);
-    if (stays) history.replaceState(state, title, url);
-    else window.pushPage(state, title, url);
-};
-"""
 
 
 def show_page() -> None:
