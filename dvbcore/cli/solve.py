@@ -128,6 +128,7 @@ def command(
 def _summary(instance: Instance, result: Result) -> Iterator[str]:
     """Scripts read the first two lines, so their words stay."""
     from dvbcore.coverage import evaluate
+    from dvbcore.studies.methods import returned_a_plan
     from dvbcore.studies.plans.scoreboard import NO_BOUND
 
     full_power = evaluate(instance, uncertainty=result.uncertainty, rule=result.rule)
@@ -145,6 +146,8 @@ def _summary(instance: Instance, result: Result) -> Iterator[str]:
     if result.status == "optimal":
         proof = "proved" if result.least_power_proved else "not proved"
         yield f"It is {proof} that no plan covers as many with less power."
+    if not returned_a_plan(result):
+        yield "The method returned no plan, so the file holds only the lowest powers allowed."
     yield from result.notes
 
 

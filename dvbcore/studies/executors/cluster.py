@@ -11,7 +11,7 @@ import distributed
 
 from dvbcore.errors import InputError
 from dvbcore.model.instance import Instance
-from dvbcore.studies.executors.workers import RESUME_ADVICE, Task, Workers
+from dvbcore.studies.executors.dispatch import RESUME_ADVICE, Task, Workers
 from dvbcore.version import __version__
 
 CONNECT_SECONDS = 10.0

@@ -8,7 +8,8 @@ import numpy as np
 
 from dvbcore.coverage import evaluate
 from dvbcore.model.instance import Instance
-from dvbcore.studies.executors.workers import Cancelled, Running, open_workers
+from dvbcore.studies.executors.dispatch import Cancelled
+from dvbcore.studies.executors.workers import Running, open_workers
 from dvbcore.studies.store import StudyFolder, begin_study, open_study
 from dvbcore.studies.stress.result import DrawTotals, Stress, StressRequest, TestedPlan
 

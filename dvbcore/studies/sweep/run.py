@@ -12,7 +12,8 @@ from dvbcore.model.plan import Plan
 from dvbcore.optimise.build_problem import build_problem
 from dvbcore.optimise.solve import solve
 from dvbcore.optimise.warm_up import tiny_problem
-from dvbcore.studies.executors.workers import Cancelled, Running, open_workers
+from dvbcore.studies.executors.dispatch import Cancelled
+from dvbcore.studies.executors.workers import Running, open_workers
 from dvbcore.studies.store import StudyFolder, begin_study, open_study
 from dvbcore.studies.sweep.result import LevelRun, Score, Sweep, SweepRequest, scores_of
 
