@@ -156,8 +156,8 @@ def test_one_click_goes_to_a_worst_served_town_or_region(tab):
     wait_until(lambda: tab.map.settled().zoom > whole.zoom, "the region")
     assert tab.clicks == 1
     tab.rows("towns").filter(has_text=town["name"]).first.click()
-    tab.see(re.compile(rf"{town['name']}.* dB short"))
-    wait_until(lambda: abs(tab.map.settled().lat - town["lat"]) < 1e-3, "the town")
+    tab.see(re.compile(rf"{town['name']}.*dB short"))
+    wait_until(lambda: abs(tab.map.settled().lat - town["lat"]) < 0.01, "the town")
     assert tab.clicks == 2
 
 

@@ -193,6 +193,11 @@ class Overlay {
     const names = new Names(pen, viewport, stations, this.data.colours);
     // Rows come with the most powerful first. In a crowd, few names are of any use.
     const mostStations = stations.length > 2 * most ? most * closer / 4 : most / 2;
+    if (this.data.focus) {  // The town that the user went to.
+      const [west, south, east, north] = this.data.focus.bounds;
+      const [x, y] = onScreen(...this.local((west + east) / 2, (south + north) / 2));
+      names.write(towns.filter(town => Math.hypot(town.x - x, town.y - y) < 1.5), 1);
+    }
     names.write(stations.filter(station => station.named), Infinity);
     names.write(towns, most / 3);
     names.write(stations, mostStations);
@@ -250,9 +255,9 @@ class Names {
     const meets = (a, b, gap) =>
       a[0] - gap < b[2] && b[0] - gap < a[2] && a[1] - gap < b[3] && b[1] - gap < a[3];
     const gap = named ? 0 : GAP_PX, { pen } = this;
-    if (!isStation && this.taken.some(other => meets([x, y, x, y], other, 2 * gap))) return 0;
+    if (!isStation && this.taken.some(other => meets([x, y, x, y], other, 0))) return 0;
     pen.font = isStation ? `italic 650 12px ${FONT}` : `500 13px ${FONT}`;
-    const wide = pen.measureText(name).width / 2, tall = LINE_PX / 2, away = radius + (named ? 7 : 2);
+    const wide = pen.measureText(name).width / 2, tall = LINE_PX / 2, away = radius + (named ? 7 : 3);
     const free = [[0, -tall - away], [0, tall + away], [wide + away + 1, 0], [-wide - away - 1, 0]]
       .map(([dx, dy]) => [x + dx - wide, y + dy - tall, x + dx + wide, y + dy + tall])
       .filter(box => box[0] > 0 && box[1] > 0 && box[2] < this.width && box[3] < this.height)
