@@ -1,12 +1,9 @@
-"""The Compare page."""
-
-import runpy
-
-import streamlit as st
+"""Which plan, and how much protection?"""
 
 from ui import widgets
+from ui.compare import changes, side_by_side, stress, sweep
 
-section = widgets.section(
-    st.container(), {"changes": "Changes", "sweep": "Sweep", "stress": "Stress test"}
-)
-runpy.run_module(f"ui.compare.{ {'sweep': 'robustness'}.get(section, section) }_section")
+SECTIONS = {"plans": "Side by side", "changes": "Changes", "sweep": "Sweep", "stress": "Stress test"}
+PARTS = {"plans": side_by_side, "changes": changes, "sweep": sweep, "stress": stress}
+
+PARTS[widgets.section(widgets.heading("Compare"), SECTIONS)].show()

@@ -1,10 +1,14 @@
-"""The Optimise page."""
-
-import runpy
-
-import streamlit as st
+"""What is the best plan, and by which method?"""
 
 from ui import widgets
+from ui.optimise import energy, find_plan, methods
+from ui.widgets.plan_views import plan_picker
 
-section = widgets.section(st.container(), {"methods": "Methods", "energy": "Energy"})
-runpy.run_module(f"ui.optimise.{ {'methods': 'optimise'}.get(section, section) }_section")
+SECTIONS = {"plan": "Find a plan", "methods": "Exact or matheuristic", "energy": "Energy"}
+PARTS = {"plan": find_plan, "methods": methods, "energy": energy}
+
+title_row = widgets.heading("Optimise")
+section = widgets.section(title_row, SECTIONS)
+with title_row:
+    plan_picker()
+PARTS[section].show()

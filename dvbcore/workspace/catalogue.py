@@ -12,6 +12,7 @@ from dvbcore.io.formats.plans import plan_document, read_plan, result_from_docum
 from dvbcore.model.options import RuleName
 from dvbcore.model.plan import Plan
 from dvbcore.model.result import Result
+from dvbcore.studies.methods import returned_a_plan
 from dvbcore.wording import FULL_POWER as FULL_POWER
 from dvbcore.workspace.comparisons import (
     Comparison,
@@ -64,7 +65,9 @@ class Catalogue:
                 add(name, *_parsed_plan(json.dumps(saved.plan), name), None)
         for run, run_outcomes in self.comparisons():
             for outcome in run_outcomes:
-                if (result := outcome.result) and not (result.status == "running" and run.active):
+                if not (result := outcome.result) or not returned_a_plan(result):
+                    continue
+                if not (result.status == "running" and run.active):
                     add(outcome.entry.name, result.plan, result, run)
         return found
 

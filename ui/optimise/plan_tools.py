@@ -1,4 +1,4 @@
-"""What can be done with the current plan, and with the model, on the Optimise page."""
+"""A plan's file, and the model's."""
 
 import json
 
@@ -7,53 +7,34 @@ import streamlit as st
 from dvbcore.errors import InputError, some_of
 from dvbcore.io.formats.plans import plan_document, read_plan
 from dvbcore.jobs.model_file import MODEL
-from dvbcore.jobs.queue import start_comparison
-from dvbcore.model.options import SolveOptions
+from dvbcore.jobs.searches import milp_limits
 from dvbcore.optimise.big_m.export import why_too_large
-from dvbcore.workspace.comparisons import Comparison, Entry, Start
 from dvbcore.workspace.run import Run
 from dvbcore.workspace.store import LONGEST_NAME
 from ui import state, widgets
-from ui.widgets import running
+from ui.optimise.search_form import POWERS
+from ui.widgets import remembered, running
 from ui.widgets.words import plain
 
-_POWERS = {"indexed": "Power levels", "continuous": "Continuous"}
 
-
-def start_proof(name: str, seconds: float) -> None:
-    """Run `exact` from a plan, on the problem that the plan was made for."""
-    result = state.results().get(name)
-    made_for = result.options if result else SolveOptions()
-    options = SolveOptions(
-        method="exact",
-        time_limit=seconds,
-        nominal=made_for.nominal,
-        step_db=made_for.step_db,
-        limits=state.limits(),
-    )
-    # The plan keeps this name, so it must not claim a proof that may not come.
-    title = f"Exact, from {name}"[:LONGEST_NAME]
-    start = Start.of(name, state.plans()[name])
-    start_comparison(
-        state.catalogue(),
-        title,
-        Comparison(entries=[Entry(name=title, options=options)], start=start),
-    )
-
-
-def plan_download(name: str) -> None:
+def plan_files() -> None:
+    name = state.current_plan_name()
     plan = state.results().get(name) or state.plans()[name]
-    st.download_button(
-        "Download plan",
-        lambda: json.dumps(plan_document(plan), indent=2),
-        "plan.json",
-        "application/json",
-        icon=":material/download:",
-        on_click="ignore",
-    )
+    with st.container(horizontal=True, gap="xsmall", wrap=False):
+        st.download_button(
+            "Download plan",
+            lambda: json.dumps(plan_document(plan), indent=2),
+            "plan.json",
+            "application/json",
+            icon=":material/download:",
+            on_click="ignore",
+            width="stretch",
+        )
+        with st.popover("Upload", icon=":material/upload:", width="stretch"):
+            _plan_upload()
 
 
-def plan_upload() -> None:
+def _plan_upload() -> None:
     upload = st.file_uploader("A plan file", "json", key=widgets.upload_key("plan upload"))
     if upload is None:
         return
@@ -65,7 +46,7 @@ def plan_upload() -> None:
             raise error.within(upload.name) from None
         if too_high:
             raise InputError(
-                f"{upload.name}: erp_kw of {some_of(too_high)} is above the station's maximum. "
+                f"{upload.name}: the ERP of {some_of(too_high)} is above the station's maximum. "
                 "Lower it, or raise the maximum on the Network page."
             )
         name = state.add_plan(upload.name.removesuffix(".json")[:LONGEST_NAME] or "Upload", plan)
@@ -73,15 +54,34 @@ def plan_upload() -> None:
 
 
 def model_download() -> None:
-    st.caption("The paper's big-M model, with the current bands and limits.")
+    more = st.expander(
+        "Download the model for another solver",
+        expanded=bool(running.runs("model_file")),
+        key="model download",
+        on_change="rerun",
+    )
+    if more.open:
+        with more:
+            _model_form()
+
+
+def _model_form() -> None:
+    limits, left_out = milp_limits(state.limits())
+    without = f", without {' or '.join(left_out)}" if left_out else ""
+    st.caption(f"The paper's big-M model, with the current uncertainty bands and limits{without}.")
     refusals = {
         kind: why_too_large(state.instance(), nominal=kind == "Nominal")
         for kind in ("Robust", "Nominal")
     }
+    usual, formats = "Nominal" if refusals["Robust"] else "Robust", ("lp", "mps")
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        kind = st.selectbox("Model", refusals, index=1 if refusals["Robust"] else 0)
-        power = st.selectbox("Powers", _POWERS, format_func=_POWERS.__getitem__)
-        file_format = st.selectbox("Format", ("lp", "mps"), format_func=str.upper)
+        kind = st.selectbox("Model", refusals, **remembered.one_of("model", refusals, usual))
+        power = st.selectbox(
+            "Powers", POWERS, format_func=POWERS.__getitem__, **remembered.one_of("powers", POWERS)
+        )
+        file_format = st.selectbox(
+            "Format", formats, format_func=str.upper, **remembered.one_of("model format", formats)
+        )
         write = st.button("Write the model", disabled=bool(refusals[kind]))
     if refusal := refusals[kind]:
         st.info(plain(refusal))
@@ -89,7 +89,7 @@ def model_download() -> None:
         "nominal": kind == "Nominal",
         "power": power,
         "file_format": file_format,
-        "limits": state.limits().model_dump(mode="json"),
+        "limits": limits.model_dump(mode="json"),
     }
     if write:
         with widgets.errors():

@@ -1,4 +1,4 @@
-"""The controls of the Uncertainty page. They show the stored bands, and store each change."""
+"""The controls of the uncertainty bands. They show the stored bands, and store each change."""
 
 import pandas as pd
 import streamlit as st
@@ -12,17 +12,42 @@ from dvbcore.model.uncertainty import (
     in_unit,
     usual_deviation,
 )
+from dvbcore.studies.sweep.levels import usual_gamma
 from dvbcore.workspace.store import LONGEST_NAME
 from ui import state, widgets
 from ui.widgets import rerun_with_news
+from ui.widgets.words import plain
 
 NONE, GAMMA, PAPER, BOX = "None", "Γ at once", "Paper's five", "Box"
-_FIRST_GAMMA, _MOST_GAMMA = 2, 30
+_FIRST_GAMMA, _GAMMAS, _ALL = 2, (*range(11), 15, 20, 30), "all"
 _SIZE_SLIDERS: dict[Unit, tuple[float, float]] = {"percent": (90.0, 1.0), "db": (12.0, 0.1)}
 _OWN = "The network's own"
+_LABELS = {"bands": "Uncertainty bands", "min": "“At least”", "max": "“At most”"}
 
 
-def preset_of(bands: Uncertainty) -> str | None:
+def show() -> None:
+    above = st.container(gap="xsmall")
+    # The editor goes first, so that all the rest shows what was typed in it.
+    _band_editor()
+    bands = state.instance().uncertainty
+    with above:
+        _presets(bands)
+        _sliders(bands)
+        # The table's toolbar appears over the right of this row, so no control may stand there.
+        with st.container(horizontal=True, vertical_alignment="center"):
+            _unit_switch(bands)
+            st.caption("Or edit each band below.")
+    st.caption(plain(bands.describe()))
+    with st.container(horizontal=True, gap="xsmall", wrap=False):
+        _saved_settings(bands)
+
+
+def _store(bands: Uncertainty) -> None:
+    with widgets.errors(), widgets.labelled_errors(_LABELS):
+        state.set_bands(bands)
+
+
+def _preset_of(bands: Uncertainty) -> str | None:
     if not bands.bands:
         return NONE
     if len(bands.bands) == 1 and bands.bands[0].deviation > 0 and bands.bands[0].min == 0:
@@ -30,8 +55,7 @@ def preset_of(bands: Uncertainty) -> str | None:
     return PAPER if bands == Uncertainty.paper() else None
 
 
-def presets() -> None:
-    bands = state.instance().uncertainty
+def _presets(bands: Uncertainty) -> None:
     size = usual_deviation(bands)
     settings = {
         NONE: Uncertainty(unit=bands.unit),
@@ -39,51 +63,61 @@ def presets() -> None:
         PAPER: Uncertainty.paper(),
         BOX: Uncertainty.box(size, bands.unit),
     }
-    st.session_state["preset"] = preset = preset_of(bands)
+    st.session_state["preset"] = _preset_of(bands)
     st.segmented_control(
-        "Preset",
+        "Uncertainty bands",
         settings,
         key="preset",
         required=True,
-        on_change=lambda: state.set_bands(settings[st.session_state["preset"]]),
+        on_change=lambda: _store(settings[st.session_state["preset"]]),
         help="**None** trusts every prediction. **Γ at once** lets a few signals fade at each "
         "place. **Paper's five** has bands of −20, −10, 0, 10 and 20 %. **Box** lets all fade.",
         width="stretch",
     )
-    if preset in (GAMMA, BOX):
-        _sliders(bands)
+
+
+def _gamma_of(bands: Uncertainty, stations: int) -> int | str:
+    if _preset_of(bands) == GAMMA:
+        return bands.bands[0].max or 0
+    if any(band.deviation > 0 and band.max is None for band in bands.bands):
+        return _ALL
+    return usual_gamma(bands, stations) if bands.largest_deviation and not bands.is_nominal else 0
 
 
 def _sliders(bands: Uncertainty) -> None:
-    band, (largest, step) = bands.bands[0], _SIZE_SLIDERS[bands.unit]
-    size_key = f"size in {bands.unit}"
+    """They show how many signals any bands let fade, and how far. Moving one leaves one band."""
+    stations, (largest, step) = len(state.instance().stations), _SIZE_SLIDERS[bands.unit]
+    gamma, size, size_key = _gamma_of(bands, stations), usual_deviation(bands), f"in {bands.unit}"
 
-    def store(**change: float) -> None:
-        state.set_bands(bands.replace(bands=[band.replace(**change)]))
-
-    columns = st.columns(1 if band.max is None else 2)
-    if band.max is not None:
-        st.session_state["gamma"] = band.max
-        columns[0].slider(
-            "Signals that fade (Γ)",
-            0,
-            max(band.max, min(_MOST_GAMMA, len(state.instance().stations))),
-            key="gamma",
-            on_change=lambda: store(max=st.session_state["gamma"]),
+    def store() -> None:
+        count, depth = st.session_state["gamma"], round(st.session_state[size_key], 6)
+        _store(
+            Uncertainty.box(depth, bands.unit)
+            if count == _ALL
+            else Uncertainty.gamma(count, depth, bands.unit)
         )
-    st.session_state[size_key] = band.deviation
-    columns[-1].slider(
-        f"By how much ({UNIT_SIGNS[bands.unit]})",
-        min(step, band.deviation),
-        max(largest, band.deviation),
+
+    counts = {count for count in _GAMMAS if count <= stations}
+    st.session_state["gamma"], st.session_state[size_key] = gamma, size
+    st.select_slider(
+        "Signals that fade at once (Γ)",
+        [*sorted(counts | {gamma} if isinstance(gamma, int) else counts), _ALL],
+        key="gamma",
+        on_change=store,
+        help="At each place, the most harmful ones fade. Moving a slider leaves a single band.",
+    )
+    st.slider(
+        f"Depth of a fade ({UNIT_SIGNS[bands.unit]})",
+        min(step, size),
+        max(largest, size),
         step=step,
         format="%g",
         key=size_key,
-        on_change=lambda: store(deviation=round(st.session_state[size_key], 6)),
+        on_change=store,
     )
 
 
-def band_editor() -> None:
+def _band_editor() -> None:
     """A table of the bands. It starts afresh only when another control has changed them."""
     bands, memory = state.instance().uncertainty, state.key("band editor")
     edition, opened_on, stored = st.session_state.get(memory, (0, None, None))
@@ -97,7 +131,7 @@ def band_editor() -> None:
         key=f"{memory} {edition}",
         num_rows="dynamic",
         hide_index=True,
-        row_height=30,
+        row_height=28,
         placeholder="any",
         column_config={
             "deviation": st.column_config.NumberColumn(
@@ -111,7 +145,7 @@ def band_editor() -> None:
             "max": st.column_config.NumberColumn("At most", min_value=0, step=1),
         },
     )
-    with widgets.errors():
+    with widgets.errors(), widgets.labelled_errors(_LABELS):
         edited = _bands_in(table, bands.unit)
         state.set_bands(edited)
         st.session_state[memory] = (edition, opened_on, edited)
@@ -122,8 +156,7 @@ def _bands_in(table: pd.DataFrame, unit: Unit) -> Uncertainty:
     return Uncertainty(unit=unit, bands=[row.dropna().to_dict() for _, row in rows])
 
 
-def unit_switch() -> None:
-    bands = state.instance().uncertainty
+def _unit_switch(bands: Uncertainty) -> None:
     st.session_state["band unit"] = bands.unit
     st.segmented_control(
         "Unit",
@@ -132,11 +165,11 @@ def unit_switch() -> None:
         key="band unit",
         required=True,
         label_visibility="collapsed",
-        on_change=lambda: state.set_bands(in_unit(bands, st.session_state["band unit"])),
+        on_change=lambda: _store(in_unit(bands, st.session_state["band unit"])),
     )
 
 
-def saved_settings() -> None:
+def _saved_settings(bands: Uncertainty) -> None:
     """Save the bands by name, or go back to any that were saved."""
     with st.popover("Save"), st.form("save bands", border=False):
         name = st.text_input("Name for these bands", max_chars=LONGEST_NAME)
@@ -144,10 +177,10 @@ def saved_settings() -> None:
             with widgets.errors():
                 if name.strip() == _OWN:
                     raise InputError(f"The name {_OWN!r} is taken. Choose another.")
-                state.save_bands(name, state.instance().uncertainty)
+                state.save_bands(name, bands)
                 rerun_with_news(f"Saved the bands as {name}.")
     saved = {_OWN: state.own_bands(), **state.saved_bands()}
-    matches = [name for name, bands in saved.items() if bands == state.instance().uncertainty]
+    matches = [name for name, each in saved.items() if each == bands]
     if st.session_state.get("saved bands") not in matches:
         st.session_state["saved bands"] = matches[-1] if matches else None
     st.selectbox(
@@ -157,5 +190,5 @@ def saved_settings() -> None:
         key="saved bands",
         placeholder="Open saved bands",
         label_visibility="collapsed",
-        on_change=lambda: state.set_bands(saved.get(st.session_state["saved bands"], saved[_OWN])),
+        on_change=lambda: _store(saved.get(st.session_state["saved bands"], saved[_OWN])),
     )

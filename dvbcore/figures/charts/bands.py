@@ -29,7 +29,7 @@ def bands_chart(uncertainty: Uncertainty, height: int = 320) -> go.Figure:
             hoverinfo="skip",
         )
     )
-    palette.styled(figure, x="Signals in the band", height=height)
+    palette.styled(figure, x="Signals in the uncertainty band", height=height)
     labels = [_deviation_words(band.deviation, uncertainty) for band in bands]
     middle, half = (len(bands) - 1) / 2, max(len(bands), 4) / 2
     figure.update_yaxes(range=[middle - half, middle + half])
@@ -64,7 +64,7 @@ def profile_chart(uncertainty: Uncertainty, signals: int, height: int = 320) -> 
         cliponaxis=False,
     )
     y = f"Worse than predicted ({UNIT_SIGNS[uncertainty.unit]})"
-    palette.styled(figure, x="Signals, weightiest first", y=y, height=height)
+    palette.styled(figure, x="Signals, most harmful first", y=y, height=height)
     figure.update_xaxes(tickvals=x, ticktext=labels, tickangle=0, showgrid=False)
     return figure.update_layout(showlegend=False, margin_t=12)
 
@@ -79,7 +79,7 @@ def gamma_chart(effects: BandEffects, height: int = 200) -> go.Figure:
             hovertemplate="Γ = %{x}: %{y:.2f} %<extra></extra>",
         )
     )
-    palette.styled(figure, x="Signals that may fade at once (Γ)", y="Covered (%)", height=height)
+    palette.styled(figure, x="Signals that fade at once (Γ)", y="Covered (%)", height=height)
     return figure.update_layout(xaxis_type="category", margin_t=6)
 
 
