@@ -1,4 +1,4 @@
-"""The `solve` runs that the dashboard asks for: the methods on one budget, and a plan for each Γ."""
+"""The `solve` runs that pages ask for: the methods on one budget, and a plan for each Γ."""
 
 import dataclasses
 from collections.abc import Iterable

@@ -129,7 +129,9 @@ def _headline(run: Run | None) -> None:
     if "broadcast" in judged:
         check = BroadcastCheck(*judged["broadcast"])
         if check.warning:
-            st.warning(plain(f"{check.warning} {check.aerial_advice or ''}"), icon=":material/warning:")
+            st.warning(
+                plain(f"{check.warning} {check.aerial_advice or ''}"), icon=":material/warning:"
+            )
         elif check.aerial_advice:
             st.caption(f"Under the broadcast rule, {plain(check.aerial_advice)}")
     if run:

@@ -98,4 +98,8 @@ def _scoreboard(table: pd.DataFrame) -> None:
     shown.loc[table["bound"].isna() & table["seconds"].notna(), "bound"] = NO_BOUND
     shown = shown.dropna(axis="columns", how="all")
     headings = {name: heading for name, (heading, _) in _COLUMNS.items()}
-    st.table(shown.where(shown.notna(), "–").rename(columns=headings), border="horizontal", hide_index=True)
+    st.table(
+        shown.where(shown.notna(), "–").rename(columns=headings),
+        border="horizontal",
+        hide_index=True,
+    )

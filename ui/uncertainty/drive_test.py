@@ -64,7 +64,9 @@ def _fit_options() -> FitOptions:
         **remembered.one_of("confidence", _CONFIDENCES, int(usual.confidence_percent)),
     )
     with st.popover("More settings", icon=":material/tune:", width="stretch"):
-        signals = remembered.number("Signals that matter at a place", "signals", 1, 8, usual.signals)
+        signals = remembered.number(
+            "Signals that matter at a place", "signals", 1, 8, usual.signals
+        )
         bands = remembered.number("Uncertainty bands, at most", "fitted bands", 1, 6, usual.bands)
     return FitOptions(confidence_percent=confidence, signals=signals, bands=bands)
 
