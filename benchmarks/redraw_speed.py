@@ -21,7 +21,7 @@ from tests.browser.harness import Dashboard, Server, chromium
 from tests.browser.map_driver import MapDriver
 
 # Notes each click, and the moment each frame is finished: reading a pixel waits for the drawing.
-_STOPWATCH = """
+STOPWATCH = """
 addEventListener('click', () => { window.clickedAt = performance.now(); }, true);
 const gl = WebGL2RenderingContext.prototype;
 let waiting = false;
@@ -39,7 +39,7 @@ for (const name of ['drawElements', 'drawArraysInstanced', 'drawElementsInstance
         return draw.apply(this, values);
     };
 }"""
-_REDRAWN = "window.drawnAt > window.clickedAt && performance.now() - window.drawnAt > 700"
+REDRAWN = "window.drawnAt > window.clickedAt && performance.now() - window.drawnAt > 700"
 
 
 def timed_change(dashboard: Dashboard, button: str) -> float:
@@ -47,7 +47,7 @@ def timed_change(dashboard: Dashboard, button: str) -> float:
     picture = dashboard.page.get_by_test_id("stDeckGlJsonChart")
     before = picture.screenshot()
     dashboard.click(button)
-    dashboard.page.wait_for_function(_REDRAWN, polling=200)
+    dashboard.page.wait_for_function(REDRAWN, polling=200)
     seconds = float(dashboard.page.evaluate("window.drawnAt - window.clickedAt")) / 1_000
     if picture.screenshot() == before:
         raise RuntimeError("The map did not change.")
@@ -65,7 +65,7 @@ def main() -> None:
         Workspace(Path(folder), ServerConfig(Path(folder))).add_network(instance)
         with Server(folder) as server, chromium() as browser:
             dashboard = Dashboard(browser, server)
-            dashboard.page.add_init_script(_STOPWATCH)
+            dashboard.page.add_init_script(STOPWATCH)
             dashboard.open(f"map?rule={arguments.rule}")
             dashboard.page.wait_for_function("performance.now() - window.drawnAt > 2000")
             # Another station each time, so that no plan has been judged before.
