@@ -24,10 +24,11 @@ class MatheuristicSettings(GrownSettings):
     """Algorithm 1's α, γ and time split, and a switch for each part so that it can be measured.
 
     `literal` is the algorithm as printed, and suits small networks only. In `adapted`, the guidance
-    has two sources, `lp_solves` and `cut_counts`; `lp_guidance` switches off both.
+    has two sources, `lp_solves` and `cut_counts`; `lp_guidance` switches off both. Only `adapted`
+    has a `local_search`.
     """
 
-    later_keys = ("variant", "lp_solves", "cut_counts")
+    later_keys = ("variant", "lp_solves", "cut_counts", "local_search")
 
     alpha: float = Field(default=0.5, ge=0, le=1)
     gamma: int = Field(default=5, ge=1, le=1_000)
@@ -38,6 +39,7 @@ class MatheuristicSettings(GrownSettings):
     variant: Literal["adapted", "literal"] = "adapted"
     lp_solves: bool = True
     cut_counts: bool = True
+    local_search: bool = True
 
     @model_validator(mode="after")
     def _literal_has_one_source_of_guidance(self) -> Self:

@@ -9,7 +9,7 @@ from dvbcore.optimise.big_m.windows import big_m_data
 from dvbcore.optimise.cover_cuts.model import CutModel
 from dvbcore.optimise.milp_threads import Threads
 from dvbcore.optimise.monitor import Monitor
-from dvbcore.optimise.relaxation.fixing import Guidance, PlanBuilder, Preferences
+from dvbcore.optimise.relaxation.fixing import Guidance, PlanBuilder
 from dvbcore.optimise.relaxation.groups import Groups
 from dvbcore.optimise.relaxation.nodes import Nodes, Relaxation
 from dvbcore.optimise.relaxation.reduction import reduce
@@ -28,11 +28,11 @@ def warm_up_models() -> None:
     relaxation, root = Relaxation(problem, network, problem.weight), Nodes.root(problem)
     # In this thread, which is the one that tells the user when a kernel is compiled.
     relaxation.bounds(root)
-    indifferent = Preferences(np.zeros((1, *problem.power_kw.shape)), np.ones(root.low.shape))
+    rng = np.random.default_rng(0)
     with Threads(Monitor(problem, options, problem.start)) as threads:
         Groups(problem, network, 2).grow(threads)
         builder = PlanBuilder(relaxation, threads, Guidance())
-        builder.build(root, indifferent, np.random.default_rng(0))
+        builder.build(root, builder.greedy(1, rng), rng)
     choices = {0: np.arange(2)}
     model = CutModel(
         problem, problem.highest, choices, problem.must_cover, most_testpoints=1, most_cuts=1

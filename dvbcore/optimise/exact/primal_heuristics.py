@@ -6,13 +6,12 @@ from dvbcore.optimise.cover_cuts.neighbourhood import Neighbourhoods
 from dvbcore.optimise.milp_reporting import best_so_far, offer_best
 from dvbcore.optimise.milp_threads import Threads
 from dvbcore.optimise.monitor import Monitor
-from dvbcore.optimise.relaxation.fixing import Guidance, PlanBuilder, Preferences
+from dvbcore.optimise.relaxation.fixing import Guidance, PlanBuilder
 from dvbcore.optimise.relaxation.tree import Tree
 
 _DIVES = 32
+_IMPROVED = 16
 _LEVELS_EITHER_WAY = 2
-# Chance decides only between levels that lose alike, to this share of the population.
-_TIE = 1e-9
 # A search counts as a failure unless it gains this share of the gap.
 _LEAST_GAIN = 0.01
 
@@ -43,10 +42,11 @@ class PrimalHeuristics:
 
     def _dive(self) -> None:
         """In open nodes, fix each station at the level that the relaxation prices best."""
-        problem, leaves, rng = self._monitor.problem, self._tree.leaves, self._rng
+        builder, leaves, rng = self._builder, self._tree.leaves, self._rng
         if len(open_nodes := np.flatnonzero(leaves.bound > self._tree.cutoff)):
             nodes = leaves.nodes.take(rng.choice(open_nodes, _DIVES))
-            ties = _TIE * problem.instance.total_population
-            score = ties * rng.random((_DIVES, *problem.power_kw.shape))
-            preferences = Preferences(score, np.ones(nodes.low.shape))
-            offer_best(self._monitor, self._builder.build(nodes, preferences, rng))
+            plans = builder.build(nodes, builder.greedy(_DIVES, rng), rng)
+            offer_best(self._monitor, plans)
+            plans = sorted(plans, key=lambda plan: -plan.objective)[: _IMPROVED - 1]
+            plans.append(best_so_far(self._monitor))
+            offer_best(self._monitor, builder.improve(plans, rng))

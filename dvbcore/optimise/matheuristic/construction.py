@@ -21,7 +21,8 @@ from dvbcore.optimise.relaxation.reduction import reduce
 # Over a run, the worst colony is replaced by a copy of a good one this often, for each colony.
 _REPLACEMENTS = 3
 _GOOD_SHARE = 0.25
-_PLANS = 1.0
+# A cycle has about this many plans in all, or fewer on a very large network.
+_PLANS = 96
 
 
 class Construction:
@@ -39,18 +40,21 @@ class Construction:
         bound, losses = _first_losses(relaxation, guidance)
         report_bound(monitor, bound + rounding(problem))
         colony = Colony(losses, bound, network.influence, problem.instance.total_population)
-        count = max(int(_PLANS * relaxation.batch_size) // settings.gamma, 1)
+        count = max(min(_PLANS, relaxation.batch_size) // settings.gamma, 1)
         self._colonies, self._replaced = [colony.copy() for _ in range(count)], 0
         self._colonies[0].best = best_so_far(monitor)
 
     def cycle(self, until_seconds: float) -> list[ScoredPlan]:
-        """Each colony builds γ plans and updates its τ. Fewer come back if time ran out."""
+        """Each colony builds γ plans, improves them and updates its τ. Fewer come back if time ran out."""
         monitor, settings, gamma = self._monitor, self._settings, self._settings.gamma
         drawn = (colony.preferences(settings.alpha, gamma, self._rng) for colony in self._colonies)
         preferences = Preferences(*map(np.concatenate, zip(*drawn, strict=True)))
         nodes = Nodes.root(monitor.problem, len(preferences.score))
         plans = self._builder.build(nodes, preferences, self._rng, until_seconds)
         offer_best(monitor, plans)
+        if plans and settings.local_search:
+            plans = self._builder.improve(plans, self._rng, until_seconds)
+            offer_best(monitor, plans)
         if len(plans) == len(nodes.low):
             for number, colony in enumerate(self._colonies):
                 own = plans[number * gamma : (number + 1) * gamma]

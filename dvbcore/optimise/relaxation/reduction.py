@@ -23,7 +23,7 @@ _NEGLIGIBLE = 0.003
 _ROUNDING = 1e-5
 _TINY = 1e-15
 # In a good plan, the weak signals are at about this share of their full power.
-_TYPICAL_POWER = 0.15
+_TYPICAL_POWER = 0.1
 
 
 class ReducedNetwork(NamedTuple):

@@ -34,7 +34,7 @@ def test_it_keeps_the_limits_and_its_bound_is_valid(seed, reduced, monkeypatch):
         assert min(point.bound_percent for point in result.trace) >= best - 1e-9
 
 
-PARTS = {"lp_solves", "cut_counts", "tau_update", "neighbourhood_search"}
+PARTS = {"lp_solves", "cut_counts", "tau_update", "local_search", "neighbourhood_search"}
 
 
 @pytest.mark.parametrize("switch", [*sorted(PARTS), "lp_guidance"])
@@ -48,7 +48,10 @@ def test_each_switch_turns_off_its_own_part_alone(switch, monkeypatch):
 
     watch(construction, "solve_lp", "lp_solves")
     watch(fixing.PlanBuilder, "_lp_losses", "lp_solves")
-    watch(fixing, "add_losses", "cut_counts")
+    watch(fixing.PlanBuilder, "_cut_losses", "cut_counts")
+    monkeypatch.setattr(
+        fixing.PlanBuilder, "improve", lambda _, plans, *rest: used.add("local_search") or plans
+    )
     watch(Colony, "update", "tau_update")
     watch(Neighbourhoods, "improve", "neighbourhood_search")
     result = solve(instance, options(2, gamma=2, **{switch: False}))
