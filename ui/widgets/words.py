@@ -66,6 +66,14 @@ def limits_in_words(limits: Limits) -> str:
     parts = [f"{count:,} {what}" for what, count in counts.items() if count]
     if limits.max_total_erp_kw is not None:
         parts.append(f"at most {kilowatts(limits.max_total_erp_kw)}")
+    if limits.most_changes is not None:
+        parts.append(f"at most {limits.most_changes:,} changed")
+    if limits.keep_served:
+        parts.append("nobody loses")
+    elif limits.most_people_lost is not None:
+        parts.append(f"at most {people(limits.most_people_lost)} people lose")
+    if limits.region_percent:
+        parts.append("least coverage by region")
     return f"Limits: {', '.join(parts) or 'none'}"
 
 
