@@ -189,7 +189,7 @@ def test_one_click_locks_keeps_off_or_must_cover_what_was_clicked(tab, network):
 
 def test_the_biggest_station_fails_and_is_repaired_within_four_clicks(tab):
     tab.start()
-    tab.map.click(44.1, 13.8)  # The sea, so that no station is selected.
+    tab.map.click(43.9, 13.6)  # The sea, so that no station is selected.
     tab.start()
     worst = outages(MARCHE, FULL, rule="broadcast").iloc[0]
     failed = judged(FULL.with_station(worst["id"], erp_kw=0))

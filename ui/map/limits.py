@@ -61,7 +61,7 @@ def _headline(view: View, limits: Limits) -> str:
     judged = base if view.has_new_stations else view.coverage
     broken = holds.broken_limits(judged, limits, baseline)
     kept = f"breaks {broken:,} of the limits" if broken else "keeps every limit"
-    return f"**This plan {kept}.** They leave at most {percent(reach)} of the people in reach."
+    return f"**This plan {kept}.** No plan within them can pass {percent(reach)}."
 
 
 @reporting

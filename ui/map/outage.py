@@ -5,13 +5,13 @@ from functools import lru_cache, partial
 import pandas as pd
 import streamlit as st
 
-from dvbcore.coverage import Coverage
+from dvbcore.coverage import Coverage, Reason
 from dvbcore.figures.maps.coverage_shadings import outage_shading, repair_shading
 from dvbcore.figures.maps.operator_shadings import change_shading, outage_cost_shading
 from dvbcore.figures.maps.scene import Scene, network_scene
 from dvbcore.jobs.changes import repair_comparison
 from dvbcore.jobs.queue import start_comparison
-from dvbcore.model.options import SolveOptions
+from dvbcore.model.options import DelayRange, SolveOptions
 from dvbcore.studies.changes.repair import DEFAULT_CHANGES, Repair
 from dvbcore.studies.plans.changes import ChangeList
 from dvbcore.studies.plans.outages import outages
@@ -28,8 +28,8 @@ from ui.state import address, what_ifs
 from ui.widgets import running
 from ui.widgets.words import people, percent
 
-_TOWNS, _SEARCH_SECONDS = 6, 5.0
-_STATION, _CHANGES = "failing station", "repair changes"
+_TOWNS, _SEARCH_SECONDS = 5, 5.0
+_STATION, _CHANGES, _DELAYS = "failing station", "repair changes", "repair delays"
 
 
 def scene(view: View) -> Scene | None:
@@ -64,14 +64,9 @@ def show(view: View) -> None:
         return
     run = _run(view, station)
     with st.container(horizontal=True, gap="xsmall", vertical_alignment="bottom", wrap=False):
-        st.session_state[_CHANGES] = _most_changes()
-        st.number_input(
-            "Most changes",
-            1,
-            1_000,
-            key=_CHANGES,
-            on_change=reporting(lambda: state.remember(_CHANGES, st.session_state[_CHANGES])),
-        )
+        st.session_state.update({_CHANGES: _most_changes(), _DELAYS: _moves_delays()})
+        st.number_input("Most changes", 1, 1_000, key=_CHANGES, on_change=_keep, args=(_CHANGES,))
+        st.checkbox("Delays too", key=_DELAYS, on_change=_keep, args=(_DELAYS,), width=105)
         wanted = st.button("Find a repair", type="primary", disabled=bool(run and run.active))
     if wanted:
         with widgets.errors():
@@ -104,15 +99,22 @@ def _show_repair(view: View, repair: Repair) -> None:
         return
     st.markdown(
         f"The best repair found brings coverage to **{percent(changes.after.percent)}**. "
-        f"{people(repair.people_still_lost)} of those people stay without service."
+        f"{people(changes.people_gained)} people gain by it; {people(repair.people_still_lost)} "
+        "of those who lost service stay without."
     )
+    if turning := changes.after.people_by_reason.get(Reason.AERIAL_AIM):
+        st.caption(f"{people(turning)} more would be served if they turned their aerials.")
     names, rows = place_names(instance.stations), []
     for change in changes.stations.itertuples():
         row = instance.station_ids.index(change.id)
-        powers = f"{power_words(change.erp_before_kw)} to {power_words(change.erp_after_kw)}"
+        settings = [f"{change.change_us:+g} µs"] if "retime" in change.change else []
+        if change.change != "retime":
+            old, new = power_words(change.erp_before_kw), power_words(change.erp_after_kw)
+            settings.insert(0, f"{old} to {new}")
         position = instance.stations.iloc[row][["lat", "lon"]]
-        rows.append(Row(names[row], powers, partial(selection.go_near, instance, *position)))
-    button_list("repair", "Changes", "ERP", rows)
+        go_there = partial(selection.go_near, instance, *position)
+        rows.append(Row(names[row], ", ".join(settings), go_there))
+    button_list("repair", "Changes", "ERP and delay", rows)
 
     @reporting
     def try_it() -> None:
@@ -148,10 +150,24 @@ def _most_changes() -> int:
     return int(state.recall(_CHANGES, DEFAULT_CHANGES))
 
 
+def _moves_delays() -> bool:
+    return bool(state.recall(_DELAYS, True))
+
+
+@reporting
+def _keep(key: str) -> None:
+    state.remember(key, st.session_state[key])
+
+
 def _request(view: View, station: int) -> Comparison:
     instance, most = view.instance, _most_changes()
     seconds = min(_SEARCH_SECONDS, running.longest_seconds())
-    options = SolveOptions(rule=state.rule(), limits=state.limits(), time_limit=seconds)
+    options = SolveOptions(
+        rule=state.rule(),
+        limits=state.limits(),
+        time_limit=seconds,
+        delays=DelayRange() if _moves_delays() else None,
+    )
     start = Start.of(state.current_plan_name(), view.coverage.plan)
     name = f"Without {place_names(instance.stations)[station]}, {most} change{'s' * (most > 1)}"
     station_id = instance.station_ids[station]

@@ -51,7 +51,7 @@ def _place(view: View, place: int) -> None:
                 type="tertiary",
                 width="stretch",
             )
-    widgets.show_chart(signal_chart(coverage, place), "signals")
+    widgets.show_chart(signal_chart(coverage, place, 180 if instance.terrain else 240), "signals")
     if instance.terrain is not None and paths:
         role = st.segmented_control(
             "Terrain profile to the", paths, default=next(iter(paths)), required=True

@@ -5,7 +5,7 @@ const WORLD_PX = 512, KM_PER_DEGREE = 111.195, RADIANS = Math.PI / 180;
 const PADDING_PX = 18, CLOSEST_FIT = 11, CLICK_SLACK_PX = 5;
 // The room for each town's name, at the zoom that fits the network and from two levels closer.
 const SPARSE_PX2 = 30000, DENSE_PX2 = 13000;
-const LINE_PX = 14, GAP_PX = 7;
+const LINE_PX = 14, GAP_PX = 7, SPARSE_GAP_PX = 22, CLOSE_RADIUS_PX = 3.8;
 const FONT = '"Source Sans", "Source Sans Pro", sans-serif';
 
 const northing = lat => Math.asinh(Math.tan(Math.max(-85, Math.min(85, lat)) * RADIANS)) / RADIANS;
@@ -92,7 +92,7 @@ class Overlay {
     const surface = base.parentElement;
     base.after(this.canvas = element("canvas", "map-overlay"));
     this.scale = element("div", "map-scale", surface);
-    const whole = element("button", "map-whole", surface);
+    const whole = this.whole = element("button", "map-whole", surface);
     Object.assign(whole, { title: "Show the whole network", textContent: "⌂" });
     whole.setAttribute("aria-label", whole.title);
     whole.onclick = () => this.share(null);
@@ -159,6 +159,7 @@ class Overlay {
     if (!viewport || !this.canvas) return;
     const { width, height, zoom, longitude } = viewport, ratio = window.devicePixelRatio;
     Object.assign(this.canvas, { width: width * ratio, height: height * ratio });
+    this.canvas.style.cssText = `width: ${width}px; height: ${height}px`;
     const pen = this.canvas.getContext("2d"), px = WORLD_PX * 2 ** zoom / 360;
     // deck.gl's longitude wraps at the date line, and ours runs on.
     const middle = longitude - 360 * Math.round((longitude - this.origin[0]) / 360);
@@ -173,9 +174,9 @@ class Overlay {
     pen.setTransform(ratio, 0, 0, ratio, 0, 0);
 
     const rows = this.deck.props.layers.find(layer => layer.id === "stations")?.props.data ?? [];
-    const stations = rows.map(([lon, lat, , name, , radius, , , named]) => {
+    const stations = rows.map(([lon, lat, , name, , radius, fill, rim, named]) => {
       const [x, y] = onScreen(...this.local(lon, lat));
-      return { x, y, name, radius, named, isStation: true };
+      return { x, y, name, radius, fill, rim, named, isStation: true };
     }).filter(inView);
     for (const { x, y, radius } of stations) {  // Their markers lie under this canvas.
       pen.moveTo(x, y);
@@ -184,13 +185,24 @@ class Overlay {
     pen.globalCompositeOperation = "destination-out";
     pen.fill();
     pen.globalCompositeOperation = "source-over";
+    // Markers are small so that a crowd of them hides little. Close up, there is room for more.
+    for (const station of stations.filter(({ radius }) => radius < closer * CLOSE_RADIUS_PX)) {
+      station.radius = closer * CLOSE_RADIUS_PX;
+      Object.assign(pen, { fillStyle: `rgb(${station.fill})`, strokeStyle: `rgb(${station.rim})` });
+      pen.lineWidth = 1;
+      pen.beginPath();
+      pen.arc(station.x, station.y, station.radius, 0, 2 * Math.PI);
+      pen.fill();
+      pen.stroke();
+    }
 
     const towns = (this.data.online ? [] : this.towns).map(([east, south, name]) => {
       const [x, y] = onScreen(east, south);
       return { x, y, name, radius: 2 };
     }).filter(inView);
     const most = width * height / (SPARSE_PX2 + (DENSE_PX2 - SPARSE_PX2) * closer) + 3;
-    const names = new Names(pen, viewport, stations, this.data.colours);
+    const townGap = SPARSE_GAP_PX + (GAP_PX - SPARSE_GAP_PX) * closer;
+    const names = new Names(pen, viewport, stations, this.data.colours, townGap);
     // Rows come with the most powerful first. In a crowd, few names are of any use.
     const mostStations = stations.length > 2 * most ? most * closer / 4 : most / 2;
     if (this.data.focus) {  // The town that the user went to.
@@ -229,6 +241,7 @@ class Overlay {
     const mostKm = 110 / pxPerKm, decade = 10 ** Math.floor(Math.log10(mostKm));
     const km = decade * [5, 2, 1].find(step => step * decade <= mostKm);
     const { ink, halo } = this.data.colours;
+    this.whole.style.cssText = `color: ${ink}; background: ${halo}`;
     this.scale.textContent = km >= 1 ? `${km} km` : `${+(1000 * km).toPrecision(1)} m`;
     this.scale.style.cssText = `width: ${km * pxPerKm}px; color: ${ink}; background: ${halo}CC`;
   }
@@ -236,8 +249,8 @@ class Overlay {
 
 // Writes names in the order given, each beside its place, and leaves out those with no room.
 class Names {
-  constructor(pen, { width, height }, stations, colours) {
-    Object.assign(this, { pen, width, height, colours, written: [], tried: new Set() });
+  constructor(pen, { width, height }, stations, colours, townGap) {
+    Object.assign(this, { pen, width, height, colours, townGap, written: [], tried: new Set() });
     this.markers = stations.map(({ x, y, radius: r }) => [x - r, y - r, x + r, y + r]);
     this.taken = [[0, height - 36, 130, height], [0, 0, 48, 116]];  // The scale, and the buttons.
   }
@@ -254,7 +267,7 @@ class Names {
   writeOne({ x, y, name, radius, isStation, named }) {
     const meets = (a, b, gap) =>
       a[0] - gap < b[2] && b[0] - gap < a[2] && a[1] - gap < b[3] && b[1] - gap < a[3];
-    const gap = named ? 0 : GAP_PX, { pen } = this;
+    const gap = named ? 0 : isStation ? GAP_PX : this.townGap, { pen } = this;
     if (!isStation && this.taken.some(other => meets([x, y, x, y], other, 0))) return 0;
     pen.font = isStation ? `italic 650 12px ${FONT}` : `500 13px ${FONT}`;
     const wide = pen.measureText(name).width / 2, tall = LINE_PX / 2, away = radius + (named ? 7 : 3);

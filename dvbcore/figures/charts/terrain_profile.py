@@ -63,7 +63,7 @@ def path_profile(instance: Instance, station: int, testpoint: int) -> PathProfil
     )
 
 
-def profile_chart(profile: PathProfile, height: int = 190) -> go.Figure:
+def profile_chart(profile: PathProfile, height: int = 175) -> go.Figure:
     km, ray_m = profile.km, profile.ray_m
     figure = go.Figure()
     figure.add_scatter(

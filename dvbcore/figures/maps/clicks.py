@@ -9,7 +9,7 @@ from dvbcore.figures.maps.scene import Scene
 from dvbcore.geography.sphere import near_longitude
 
 # A small marker is hard to hit exactly.
-_STATION_SLACK_PX, _DOT_SLACK_PX = 1.5, 6
+_STATION_SLACK_PX, _LEAST_STATION_PX, _DOT_SLACK_PX = 1.5, 4.5, 6
 _HALF_DIAGONAL = 0.5**0.5
 
 
@@ -27,7 +27,8 @@ def click_at(scene: Scene, lat: float, lon: float, zoom: float) -> Click:
     click = Click(round(lat, 4), round(float(near_longitude(np.array(lon), 0.0)), 4))
     stations, drawn = scene.stations, scene.drawn
     gaps_px = np.hypot(*view.project(stations["lat"], view.unwrapped(stations["lon"])))
-    if (hit := gaps_px <= scene.station_radius_px + _STATION_SLACK_PX).any():
+    reach_px = np.maximum(scene.station_radius_px + _STATION_SLACK_PX, _LEAST_STATION_PX)
+    if (hit := gaps_px <= reach_px).any():
         return click._replace(station=int(np.where(hit, gaps_px, np.inf).argmin()))
     gaps_px = np.hypot(*view.project(drawn.lat, view.unwrapped(drawn.lon)))
     if drawn.cell_km is None:

@@ -9,6 +9,7 @@ from functools import lru_cache
 
 import cachetools
 import numpy as np
+import pandas as pd
 import shapely
 
 from dvbcore.arrays import Floats
@@ -23,21 +24,32 @@ from dvbcore.model.terrain import Terrain
 # As multiples of the view that fits the network.
 LAND_BEYOND_VIEW, _DETAIL_BEYOND_VIEW = 2.6, 1.3
 _MOST_TOWNS, _MOST_FAR_TOWNS = 7_000, 200
+# A town in the network is named before one outside it that is up to this many times as large.
+_INSIDE_WEIGHT, _SQUARE_PX = 20, 16
 # Regions have their own coasts, which differ from the land's by up to this many degrees.
 _COAST_SLACK = 0.025
 
 
 def landmarks_json(scene: Scene, frame: Frame) -> str:
-    """`coasts` and `borders` as lines of [lon, lat], `towns` as [lon, lat, name] from the largest,
-    and `relief`, which is null where the network has no terrain."""
-    return _as_json(frame, relief_in(scene, frame))
+    """`coasts` and `borders` as lines of [lon, lat], `towns` as [lon, lat, name] in the order to
+    name them, and `relief`, which is null where the network has no terrain."""
+    inhabited = np.unique(_squares(scene.testpoints, frame)).tobytes()
+    return _as_json(frame, relief_in(scene, frame), inhabited)
+
+
+def _squares(places: pd.DataFrame, frame: Frame) -> np.ndarray:
+    """Which square of the fitted map each place lies in."""
+    x, y = frame.project(places["lat"], frame.unwrapped(places["lon"]))
+    return x // _SQUARE_PX + 1j * (y // _SQUARE_PX)
 
 
 @lru_cache(maxsize=16)
-def _as_json(frame: Frame, hills: Relief | None) -> str:
+def _as_json(frame: Frame, hills: Relief | None, inhabited: bytes) -> str:
     near = backdrop.towns_in(frame.bounds(_DETAIL_BEYOND_VIEW), _MOST_TOWNS)
     far = backdrop.towns_in(frame.bounds(LAND_BEYOND_VIEW), _MOST_FAR_TOWNS)
-    # Towns beyond the network get only the room that those within it leave.
+    is_inside = np.isin(_squares(near, frame), np.frombuffer(inhabited, complex))
+    rank = near["population"].to_numpy() * np.where(is_inside, _INSIDE_WEIGHT, 1)
+    near = near.iloc[np.argsort(-rank, kind="stable")]
     towns = [
         town
         for table in (near, far.drop(near.index, errors="ignore"))
