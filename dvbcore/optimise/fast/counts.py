@@ -25,6 +25,7 @@ class ExchangeChanges:
     """Revert some changed stations, and allow others in their place and a few more."""
 
     reverted: tuple[int, int] = (0, 2)
+    reverts_all: bool = False
     extra_share: tuple[float, float] = (0.0, 0.4)  # of the changes allowed
     # Some help alone, and are found by their scores. Others help only together, and are strong.
     by_score_chance: float = 0.5
@@ -32,7 +33,9 @@ class ExchangeChanges:
     def apply(self, state: SearchState, other: Solution) -> None:
         rng, most = state.rng, state.problem.most_changes or 0
         count = int(rng.integers(self.reverted[0], self.reverted[1] + 1))
-        reverted = state.draw_among(1.0 * (state.changed & ~state.forced), count)
+        reverted = state.draw_among(
+            1.0 * (state.changed & ~state.forced), most if self.reverts_all else count
+        )
         state.revert(reverted)
         state.allowed = state.changed
         wanted = most + int(np.ceil(most * rng.uniform(*self.extra_share))) - state.allowed.sum()
@@ -50,6 +53,11 @@ class ExchangePatterns:
 
     removed: tuple[int, int] = (0, 1)
     extra: tuple[int, int] = (1, 3)
+    # Where changes are counted, a station that changes anyway gets its pattern for free.
+    new_change_chance: float = 0.15
+    # A station that was turned down for its interference can now be strong where it helps.
+    raise_chance: float = 0.5
+    raised_under_top: int = 2
 
     def apply(self, state: SearchState, other: Solution) -> None:
         rng, problem = state.rng, state.problem
@@ -57,11 +65,13 @@ class ExchangePatterns:
         state.patterns[state.draw_among(1.0 * state.patterns.any(axis=1), removed)] = 0
         shaped = state.patterns.any(axis=1)
         strength = (state.surrogate.influence + 1e-9) * (problem.shapeable & ~shaped)
+        strength[~state.allowed] *= self.new_change_chance
         chosen = state.draw_among(strength, _patterns_allowed(state) + extra - shaped.sum())
         state.to_shape[chosen] = state.allowed[chosen] = True
-        # A station that was turned down for its interference can now be strong where it helps.
-        raised = chosen[rng.random(len(chosen)) < 0.5]
-        state.levels[raised] = np.maximum(state.levels[raised], state.ranges.highest[raised] - 2)
+        raised = chosen[rng.random(len(chosen)) < self.raise_chance]
+        state.levels[raised] = np.maximum(
+            state.levels[raised], state.ranges.highest[raised] - self.raised_under_top
+        )
         state.levels = np.clip(state.levels, state.ranges.lowest, state.ranges.highest)
 
 

@@ -172,7 +172,7 @@ _FINISH_CHANGES = (
 )
 RESTART_CHANGES = Move(
     perturbation=counts.ExchangeChanges(
-        reverted=(5_000, 5_000), extra_share=(0.3, 1.5), by_score_chance=0.3
+        reverts_all=True, extra_share=(0.3, 1.5), by_score_chance=0.3
     ),
     while_held=_USE_CHANGES,
     stages=_FINISH_CHANGES,

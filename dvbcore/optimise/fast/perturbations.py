@@ -28,6 +28,9 @@ class RandomLevels:
 
     depth: tuple[float, float] = (0.1, 0.8)  # how far down its range a station may start
     most_held_off: int = 3
+    # Some networks do best with all their main stations off, which chance alone seldom tries.
+    main_stations_chance: float = 0.35
+    most_main_stations: int = 5
 
     def apply(self, state: SearchState, other: Solution) -> None:
         ranges, rng = state.ranges, state.rng
@@ -35,6 +38,9 @@ class RandomLevels:
         steps_down = np.round(depth * (ranges.highest - ranges.lowest)).astype(int)
         state.levels = ranges.highest - steps_down
         off = state.strong_stations(_count(state, 0, self.most_held_off))
+        if rng.random() < self.main_stations_chance:
+            strongest_first = np.argsort(-state.surrogate.influence, kind="stable")
+            off = strongest_first[: _count(state, 2, self.most_main_stations)]
         state.levels[off], state.held[off] = ranges.lowest[off], True
 
 

@@ -50,9 +50,11 @@ class Climb:
     step_size_fall: float = 10
     # A station this far (in log units) under its lowest power stands for off.
     off_below: float = 2.0
-    # Climbing pays best where many stations are alike, so the steps grow with their count.
+    # Where many stations are alike there are many poor local optima, and large first steps jump
+    # out of them. So the steps grow in number and in size with the count of stations that matter.
     usual_stations: float = 20
-    most_steps_factor: float = 4
+    most_steps_factor: float = 2
+    most_size_factor: float = 5
     # Each pattern that moves slows every step, so a climb takes no more than this many.
     most_patterns: int = 16
 
@@ -108,7 +110,9 @@ class Climb:
         stations = min(state.surrogate.effective_stations, state.allowed.sum())
         factor = stations / self.usual_stations
         steps = int(int(steps) * np.clip(factor, 1, self.most_steps_factor))
-        return Schedule(steps, width, min(width, self.last_width), size, size / self.step_size_fall)
+        first_size = size * np.clip(factor, 1, self.most_size_factor) ** state.rng.uniform(0.5, 1)
+        last_width, last_size = min(width, self.last_width), size / self.step_size_fall
+        return Schedule(steps, width, last_width, float(first_size), last_size)
 
 
 @dataclass(frozen=True, kw_only=True)
