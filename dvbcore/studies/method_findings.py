@@ -76,7 +76,7 @@ def methods_finding(groups: Mapping[str, list[Result]]) -> str:
         lead = f"{', '.join(leaders[:-1])} and {leaders[-1]} tie at"
     else:
         lead = f"{leaders[0]} {'leads with' if len(groups) > 1 else 'reaches'}"
-    words = f"{lead} {search.max():.2f} % of people, under the paper's rule."
+    words = f"{lead} {search.max():.2f} % of people before the final trim, under the paper's rule."
     runs = [run for each in groups.values() for run in each]
     if proved := [run for run in runs if run.status == "optimal"]:
         least = any(run.least_power_proved for run in proved)
@@ -85,6 +85,16 @@ def methods_finding(groups: Mapping[str, list[Result]]) -> str:
     if bounds := [run.bound_percent for run in runs if run.has_useful_bound]:
         return f"{words} No plan with these delays can cover more than {min(bounds):.2f} %."
     return f"{words} {NO_BOUND.capitalize()}."
+
+
+def why_no_plan(groups: Mapping[str, list[Result]]) -> dict[str, str]:
+    """What each method that ended with no plan says of that."""
+    notes = {
+        label: " ".join(runs[0].notes)
+        for label, runs in groups.items()
+        if not any(run.status == "running" or returned_a_plan(run) for run in runs)
+    }
+    return {label: note for label, note in notes.items() if note}
 
 
 def _spread(row: "pd.Series[Any]") -> str | None:

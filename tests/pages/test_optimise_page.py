@@ -58,7 +58,7 @@ def test_a_plan_that_is_worse_under_the_broadcast_rule_gets_a_warning(workspace)
     check = next(each for each in checks if each.warning and each.aerial_advice)
     name = Catalogue(workspace, network).save("One off", check.after.plan)
     app = open_page("optimise", plan=name, rule="paper")
-    assert plain(app.warning[0].value) == f"{check.warning} {check.aerial_advice}"
+    assert f"{check.warning} {check.aerial_advice}" in plain(app.warning[0].value)
 
 
 def test_the_methods_are_ranked_before_the_trim_and_show_no_useless_bound(workspace, network):

@@ -66,7 +66,7 @@ def _headline(changes: ChangeList) -> None:
 
 
 def _on_the_map(changes: ChangeList, view: str | None) -> None:
-    picture, panel = st.columns(2, gap="medium")
+    picture, panel = st.columns([5, 6], gap="medium")
     instance, marked = changes.after.instance, None
     with panel:
         if changes.stations.empty:
@@ -88,21 +88,21 @@ def _on_the_map(changes: ChangeList, view: str | None) -> None:
             station_shading=change_shading(changes),
             marked_station=marked,
         )
-        show_map(scene, key="change map", width=560, height=_HEIGHT)
+        show_map(scene, key="change map", width=520, height=_HEIGHT)
 
 
 def _station_table(changes: ChangeList) -> None:
     table = changes.stations
     columns = {
-        "station": Text("Station", pinned=True),
-        "change": Text("Change"),
-        "erp_before_kw": Number("From"),
-        "erp_after_kw": Number("To"),
-        "change_db": Number("dB", format="%+.1f"),
+        "station": Text("Station", pinned=True, width=150),
+        "change": Text("Change", width=130),
+        "erp_before_kw": Number("From", width=68),
+        "erp_after_kw": Number("To", width=68),
+        "change_db": Number("dB", width=52, format="%+.1f"),
     }
     if table["change_us"].any():
-        columns["delay_before_us"] = Number("From µs")
-        columns["delay_after_us"] = Number("To µs")
+        columns["delay_before_us"] = Number("From µs", width=64)
+        columns["delay_after_us"] = Number("To µs", width=52)
     shown = table.assign(station=place_names(table))[list(columns)]
     # Styled, and not turned to text, so that the powers still sort as numbers.
     styled = shown.style.format("{:g}", shown.select_dtypes("number").columns, na_rep="")

@@ -38,7 +38,9 @@ def show(start: str, before: Coverage) -> None:
         picture.dataframe(changes_curve_rows(before, curve), hide_index=True)
         by_count = {allowed_changes(result): result for result in curve}
         with controls.container(horizontal=True, vertical_alignment="bottom", wrap=False):
-            count = st.selectbox("Changes", by_count, **remembered.one_of("kept count", by_count))
+            count = st.selectbox(
+                "Changes", by_count, **remembered.one_of("kept count", by_count, max(by_count))
+            )
             keep = st.button("Keep its plan")
         if keep:
             with controls, widgets.errors():

@@ -24,6 +24,12 @@ from ui.widgets.words import bands_in_brief, kilowatts, people, percent, plain, 
 
 _MOST_PLANS, _CHOSEN = 4, "compared plans"
 _SERVED, _OWN_BANDS, _CHANGE = "Who is served", "Each under its own Γ", "Gains and losses"
+# Each with its legend's title.
+_LAYERS = {
+    _SERVED: "Service",
+    _OWN_BANDS: "Service with each plan's own uncertainty bands",
+    _CHANGE: "Against the first plan",
+}
 
 
 def show() -> None:
@@ -45,8 +51,7 @@ def show() -> None:
                 scenes[-1], key=f"side {side}", height=400, width=460, group="plans", legend=False
             )
     judged = under(state.coverage())
-    title = {_SERVED: "Service", _OWN_BANDS: "Service", _CHANGE: "Against the first plan"}[layer]
-    show_legend(legend_scene(scenes, f"{title}, {judged}"), key="sides")
+    show_legend(legend_scene(scenes, f"{_LAYERS[layer]}, {judged}"), key="sides")
     # After the maps, because on a new install the other rule has to wait for its kernels.
     for name, place in figures.items():
         with place:
@@ -57,7 +62,7 @@ def show() -> None:
                 st.caption("Meanwhile, the plan that it starts from.")
     if ready:
         _warning(ready)
-        st.table(_table(ready).map(plain).rename(columns=plain), border="horizontal")
+        st.table(_table(ready).map(plain).rename(columns=plain, index=plain), border="horizontal")
 
 
 def _controls(awaited: dict[str, Run]) -> tuple[list[str], str]:
@@ -121,10 +126,10 @@ def _title(side: int, name: str, *, is_ready: bool) -> None:
     with st.container(
         horizontal=True, wrap=False, vertical_alignment="center", key=f"plan_title_{side}"
     ):
-        st.markdown(f"**{plain(name)}**", width="stretch")
+        st.markdown(f"**{plain(name)}**", width="content")
         is_current = name == state.current_plan_name()
         st.button(
-            "In use" if is_current else "Use",
+            "In use" if is_current else ":blue[Use]" if is_ready else "Searching",
             key=f"use side {side}",
             type="tertiary",
             icon=":material/check:" if is_current else None,
@@ -166,7 +171,7 @@ def _figures(name: str) -> None:
     power, bands = kilowatts(coverages[0].plan.total_erp_kw), _own_bands(name)
     if state.rule() == "paper" and bands is not None and bands != state.instance().uncertainty:
         own = state.coverage(name, bands=bands)
-        st.caption(f"{power} · {percent(own.percent)} under {plain(bands_name(bands))}")
+        st.caption(f"{power} · {percent(own.percent)} at {plain(bands_name(bands))}")
     else:
         st.caption(f"{power} · {people(coverages[0].people)} people")
 
@@ -183,7 +188,7 @@ def _warning(names: list[str]) -> None:
     ]
     if worse:
         st.warning(
-            f"Under {RULES['broadcast'].title}, {' and '.join(worse)} "
+            f"Under {RULES['broadcast'].title}, {', '.join(worse)} "
             f"serve{'s' * (len(worse) == 1)} fewer people than “{plain(baseline)}” "
             f"({percent(before.percent)}).",
             icon=":material/warning:",
@@ -204,6 +209,8 @@ def _table(names: list[str]) -> pd.DataFrame:
                 predicted = state.coverage(name, rule="paper", bands=Uncertainty())
                 cells["With no fading, paper's rule"] = f"{predicted.percent:.2f} %"
         cells["Total ERP"] = kilowatts(plan.total_erp_kw)
-        cells["Stations that change"] = f"{plan.changed_from(baseline).sum():,}"
+        cells[f"Stations that differ from “{state.baseline_name()}”"] = (
+            f"{plan.changed_from(baseline).sum():,}"
+        )
         columns[name] = cells
     return pd.DataFrame(columns)

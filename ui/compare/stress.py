@@ -25,6 +25,8 @@ from ui.widgets.study_views import stress_of
 from ui.widgets.words import bands_in_brief, people, percent, plain, under
 
 _LOG_NORMAL, _INSIDE, _MEASURED = "Log-normal", "Inside the uncertainty bands", "Measured errors"
+# It takes many draws to tell whether a place is served at 95 % of its locations.
+_USUAL_DRAWS = {"paper": DEFAULT_DRAWS, "broadcast": 10 * DEFAULT_DRAWS}
 
 
 def show() -> None:
@@ -75,7 +77,8 @@ def _form() -> None:
     title, fading = _fading_form()
     with st.container(horizontal=True, gap="xsmall", wrap=False):
         most = capacity.DRAWS.most
-        draws = remembered.number("Draws", "draws", 20, most, DEFAULT_DRAWS, step=500)
+        usual = _USUAL_DRAWS[state.rule()]
+        draws = remembered.number("Draws", f"draws, {state.rule()}", 20, most, usual, step=500)
         seed = remembered.number("Seed", "stress seed", 0, 2**31, 0)
     if study_views.start_button("Run the stress test", disabled=not names, on_cluster=True):
         with widgets.errors():
@@ -136,8 +139,8 @@ def _headline(run: Run) -> None:
     first = stress.plans[0]
     mean = first.mean.scaled(first.percent_per_person)
     st.markdown(
-        f"With {plain(stress.request.fading.describe())}, “{plain(first.name)}” serves "
-        f"**{percent(mean.value)}** of people on average, {under(first.promise)}."
+        f"Under {plain(stress.request.fading.describe())}, “{plain(first.name)}” serves "
+        f"**{percent(mean.value)}** of people on average, by {first.promise.rule.title}."
     )
     widgets.figures(*_figures(first))
     st.caption(why_figures_differ(stress))
@@ -149,11 +152,16 @@ def _figures(stressed: PlanUnderStress) -> list[Figure]:
     ranges = "Beneath it is its 95 % confidence interval."
     average = Figure("On average", percent(mean.value), f"{mean.interval('.2f')} %", ranges)
     if check := stressed.check:
-        locations = f"at {check.location_percent:g} % of locations"
-        summed = f"{locations}, {check.sums_spread_db:g} dB"
+        summed = f"{check.location_percent:g} % of locations, {check.sums_spread_db:g} dB spread"
+        simulated = Figure(
+            "Coverage, simulated",
+            percent(check.simulated_coverage_percent),
+            f"{percent(check.undecided_percent)} too close to tell",
+            "More draws settle the places that are too close to tell.",
+        )
         return [
             Figure("Coverage, calculated", percent(check.coverage_percent), summed),
-            Figure("Coverage, simulated", percent(check.simulated_coverage_percent), locations),
+            simulated,
             average._replace(note=f"calculated: {percent(check.expected_percent)}", help=None),
         ]
     bands, lost = promise.uncertainty, stressed.lost

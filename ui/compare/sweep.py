@@ -7,6 +7,7 @@ from dvbcore.figures.charts.sweep import HEAT_INK, heat_colours, sweep_chart
 from dvbcore.figures.maps.coverage_shadings import reason_shading
 from dvbcore.figures.maps.scene import network_scene
 from dvbcore.jobs.first_look import Gain
+from dvbcore.model.options import Limits
 from dvbcore.model.plan_names import plan_name
 from dvbcore.studies.findings import extremes, sweep_finding, sweep_warning
 from dvbcore.studies.sweep.levels import Level
@@ -131,7 +132,7 @@ def _tables(run: Run) -> None:
         return
     if warning := sweep_warning(sweep):
         st.warning(plain(warning), icon=":material/warning:")
-    if sweep.request.options.limits != state.limits():
+    if state.limits() not in (Limits(), sweep.request.options.limits):
         st.caption("This sweep had other limits, so its plans may break the current ones.")
     st.dataframe(sweep_rows(sweep), hide_index=True)
     with st.expander("The plan made for one level, judged at another"):

@@ -72,4 +72,4 @@ def _kept(
 def _show_order(order: WorkOrder) -> None:
     st.markdown(plain(order.describe()))
     show_chart(work_order_chart(order, 270), "order of work")
-    st.dataframe(work_order_rows(order), hide_index=True)
+    st.table(work_order_rows(order).map(plain), border="horizontal", hide_index=True)

@@ -127,15 +127,18 @@ def _headline(run: Run | None) -> None:
     if run and run.active:
         return
     if "broadcast" in judged:
-        check = BroadcastCheck(*judged["broadcast"])
-        if check.warning:
-            st.warning(
-                plain(f"{check.warning} {check.aerial_advice or ''}"), icon=":material/warning:"
-            )
-        elif check.aerial_advice:
-            st.caption(f"Under the broadcast rule, {plain(check.aerial_advice)}")
+        _broadcast_check(BroadcastCheck(*judged["broadcast"]))
     if run:
         run_views.caveats(run)
+
+
+def _broadcast_check(check: BroadcastCheck) -> None:
+    if check.warning:
+        mend = "Choose the broadcast rule to optimise for it." if state.rule() == "paper" else None
+        words = " ".join(filter(None, (check.warning, check.aerial_advice, mend)))
+        st.warning(plain(words), icon=":material/warning:")
+    elif check.aerial_advice:
+        st.caption(f"Under the broadcast rule, {plain(check.aerial_advice)}")
 
 
 def _effort(changes: ChangeList) -> list[Figure]:

@@ -83,7 +83,7 @@ def _figure(label: str, runs: list[Result]) -> Figure:
     row, meaning = findings.summary_of(runs), DESCRIPTIONS.get(label)
     if not row.plans:
         return Figure(label, findings.NO_PLAN, f"in {row.seconds:.1f} s", meaning)
-    note = "before the final trim" if row.plans == 1 else f"mean of {row.plans} seeds"
+    note = f"in {row.seconds:.1f} s" if row.plans == 1 else f"mean of {row.plans} seeds"
     return Figure(label, percent(row.search), note, meaning)
 
 
@@ -98,6 +98,10 @@ def _table(run: Run) -> None:
         st.caption(
             "The final trim lowers needless power after the time limit, and plays no part in the "
             "ranking. It and the gap are in points."
+            + "".join(
+                f"  \n**{label}:** {plain(note)}"
+                for label, note in findings.why_no_plan(groups).items()
+            )
         )
     run_views.caveats(run)
 

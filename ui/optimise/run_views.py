@@ -7,6 +7,7 @@ import streamlit as st
 
 from dvbcore.figures.charts.convergence import convergence
 from dvbcore.jobs.searches import compares_methods
+from dvbcore.model.options import Limits
 from dvbcore.model.result import Result
 from dvbcore.model.uncertainty import Uncertainty
 from dvbcore.studies.methods import returned_a_plan
@@ -67,7 +68,7 @@ def caveats(run: Run) -> None:
     options, bands = comparison_of(run).entries[0].options, run.request.uncertainty
     if options.rule == "paper" and bands != state.instance().uncertainty:
         st.caption(f"This run had other uncertainty bands: {bands_in_brief(bands)}.")
-    if options.limits != state.limits():
+    if state.limits() not in (Limits(), options.limits):
         st.caption("This run had other limits, so its plans may break the current ones.")
 
 

@@ -46,7 +46,8 @@ def energy_chart(
         _point(figure, name, coverage.plan.total_erp_kw, coverage.percent, *look)
     if answer is not None:
         target, result = f"{answer.target_percent:g} %", answer.result
-        name = f"Least power for {target}" if answer.reached else f"Nearest to {target}"
+        least = "Least power" if answer.proved else "Least power found"
+        name = f"{least} for {target}" if answer.reached else f"Nearest to {target}"
         erp_kw = result.plan.total_erp_kw
         _point(figure, name, erp_kw, result.coverage_percent, palette.ORANGE, "star")
         figure.add_hline(answer.target_percent, line={"color": palette.ORANGE, "dash": "dot"})

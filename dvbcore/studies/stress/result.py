@@ -57,9 +57,6 @@ def plans_to_test(
     )
 
 
-entrants = plans_to_test
-
-
 class StressRequest(StudyRequest):
     """Under the broadcast rule, the draws are the simulation that checks the rule's sums."""
 
@@ -258,10 +255,6 @@ class Stress:
             totals = DrawTotals(np.concatenate(people), np.concatenate(lost), np.sum(hits, axis=0))
             plans.append(PlanUnderStress(self.instance, tested, totals, self.request))
         return plans
-
-    @property
-    def outcomes(self) -> list[PlanUnderStress]:
-        return self.plans
 
     def of(self, plan: Plan) -> PlanUnderStress | None:
         """How this very plan fared, whatever it was called here; None if it was not tested."""
