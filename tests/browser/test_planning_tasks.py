@@ -69,7 +69,7 @@ def test_moving_gamma_changes_the_map(tab, catalogue):
     tab.idle()
     plan = catalogue.plans()[tab.address["plan"]].plan
     nominal = evaluate(catalogue.network.instance(), plan, uncertainty=Uncertainty())
-    assert tab.metric("In the worst case") == f"{nominal.percent:.1f} %"
+    assert tab.metric("Worst case") == f"{nominal.percent:.1f} %"
     wait_until(lambda: (picture.pixels() != before).any(axis=2).sum() > 200, "another map")
     tab.click("Paper's five")
 

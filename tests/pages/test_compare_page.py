@@ -1,8 +1,11 @@
+import shutil
+
 import pytest
 
 from dvbcore.coverage import evaluate
 from dvbcore.jobs.changes import changes_curve_of
 from dvbcore.jobs.studies import study_folder
+from dvbcore.model.options import Limits
 from dvbcore.model.plan import Plan
 from dvbcore.model.uncertainty import Uncertainty
 from dvbcore.studies.changes.order import order_of_work
@@ -12,6 +15,7 @@ from dvbcore.studies.stress.run import open_stress
 from dvbcore.studies.sweep.run import open_sweep
 from dvbcore.workspace.catalogue import Catalogue
 from dvbcore.workspace.sample_networks import add_sample
+from tests.builders import ROOT
 from tests.pages.app import address, figure, labelled, open_page, plain, ran, words
 from tests.pages.at_once import run_jobs_at_once
 from tests.studies.cases import PATTERN, with_aerials
@@ -132,3 +136,19 @@ def test_the_stress_test_says_why_its_average_is_not_the_promise(
     mean = stress.plans[0].mean.value * stress.plans[0].percent_per_person
     assert figure(app, "On average") == f"{mean:.1f} %"
     assert why_figures_differ(stress) in words(app)
+
+
+def test_runs_from_the_first_release_are_shown(workspace):
+    shutil.copytree(ROOT / "tests/runs/workspace-format-1", workspace.folder, dirs_exist_ok=True)
+    expected = {
+        ("optimise", "plan"): "reached its iteration limit",
+        ("optimise", "energy"): "is enough to serve 40 %",
+        ("compare", "sweep"): "Click a point",
+        ("compare", "stress"): "of people on average",
+    }
+    bands = workspace.runs("least_power")[0].request.uncertainty
+    workspace.networks()[0].update(uncertainty=bands, limits=Limits())
+    for place, text in expected.items():
+        app = open_page(*place)
+        assert not app.error
+        assert text in words(app)

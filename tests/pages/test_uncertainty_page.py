@@ -41,8 +41,8 @@ def test_coverage_follows_the_band_controls_and_a_setting_can_be_saved(network):
     app = ran(labelled(app.slider, "Depth of a fade (%)").set_value(60.0))
     chosen = Uncertainty.gamma(1, 60)
     assert network.record.uncertainty == chosen
-    assert figure(app, "In the worst case") == share(instance, uncertainty=chosen)
-    assert figure(app, "In the worst case") != share(instance)
+    assert figure(app, "Worst case") == share(instance, uncertainty=chosen)
+    assert figure(app, "Worst case") != share(instance)
     assert chosen.describe() in words(app)
     labelled(app.text_input, "Name for these bands").set_value("Deep")
     app = ran(labelled(app.button, "Save the bands").click())

@@ -114,7 +114,11 @@ def _town_table(changes: ChangeList, direction: Direction, heading: str) -> None
     if (towns := changes.towns(direction)).empty:
         st.markdown(f"Nobody {direction} service.")
         return
-    columns = {"name": "Town", "region": "Region", "people": Number(heading, format="%,d")}
+    columns = {
+        "name": Text("Town", width=150),
+        "region": Text("Region", width=110),
+        "people": Number(heading, width=120, format="%,d"),
+    }
     shown = towns[list(columns)].round()
     st.dataframe(shown, column_config=columns, hide_index=True, height=_HEIGHT // 2 - 8)
 

@@ -151,6 +151,6 @@ def _effort(changes: ChangeList) -> list[Figure]:
         Figure(
             "Stations that change",
             f"{len(changes.stations):,} of {stations}",
-            f"{people(changes.people_lost)} people lose service",
+            f"{people(changes.people_lost)} lose service",
         ),
     ]

@@ -22,7 +22,7 @@ NONE, GAMMA, PAPER, BOX = "None", "Γ at once", "Paper's five", "Box"
 _FIRST_GAMMA, _GAMMAS, _ALL = 2, (*range(11), 15, 20, 30), "all"
 _SIZE_SLIDERS: dict[Unit, tuple[float, float]] = {"percent": (90.0, 1.0), "db": (12.0, 0.1)}
 _OWN = "The network's own"
-_LABELS = {"bands": "Uncertainty bands", "min": "“At least”", "max": "“At most”"}
+_LABELS = {"bands": "Uncertainty bands", "deviation": "Worse"}
 
 
 def show() -> None:
@@ -135,14 +135,24 @@ def _band_editor() -> None:
         placeholder="any",
         column_config={
             "deviation": st.column_config.NumberColumn(
-                f"Worse by ({UNIT_SIGNS[bands.unit]})",
+                f"Worse ({UNIT_SIGNS[bands.unit]})",
+                width=100,
                 help="A negative number is better than predicted.",
                 min_value=-largest,
                 max_value=largest,
                 required=True,
             ),
-            "min": st.column_config.NumberColumn("At least", min_value=0, step=1, default=0),
-            "max": st.column_config.NumberColumn("At most", min_value=0, step=1),
+            "min": st.column_config.NumberColumn(
+                "Min",
+                width=62,
+                help="The fewest signals in this band.",
+                min_value=0,
+                step=1,
+                default=0,
+            ),
+            "max": st.column_config.NumberColumn(
+                "Max", width=62, help="The most signals in this band.", min_value=0, step=1
+            ),
         },
     )
     with widgets.errors(), widgets.labelled_errors(_LABELS):

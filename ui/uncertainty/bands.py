@@ -42,7 +42,7 @@ def _headline(worst: Coverage) -> None:
     )
     widgets.figures(
         widgets.coverage_figure("As predicted", predicted),
-        widgets.coverage_figure("In the worst case", worst),
+        widgets.coverage_figure("Worst case", worst),
         Figure(
             "People lost to fading" if fading.people >= 0 else "People gained",
             people(abs(fading.people)),

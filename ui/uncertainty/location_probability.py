@@ -122,6 +122,8 @@ def _headline(own: Coverage, tried: Coverage) -> None:
         Figure(
             f"On average :gray[{under(own)}]",
             percent(own.expected_percent or 0),
-            "counts partly served places in part",
+            "counts each place by the share that is served",
+            "Coverage counts a place in full if enough of its locations are served, and otherwise "
+            "not at all.",
         ),
     )

@@ -99,7 +99,7 @@ def size_chart(effects: BandEffects, height: int = 200) -> go.Figure:
         )
     )
     palette.styled(figure, x="Fading (dB)", height=height)
-    return figure.update_layout(margin_t=6, yaxis_showgrid=False, xaxis_range=[0, 1.3 * max(sizes)])
+    return figure.update_layout(margin_t=6, yaxis_showgrid=False, xaxis_range=[0, 1.6 * max(sizes)])
 
 
 def beneficial_chart(effects: BandEffects, height: int = 200) -> go.Figure:
