@@ -19,6 +19,8 @@ from tests.runs.searches import wait_until
 
 PAGES = ("Overview", "Network", "Map", "Uncertainty", "Optimise")
 _QUIET_MS = 300
+_BOTH_MAPS = """[...document.querySelectorAll('.map-overlay[data-view], [data-testid="stImage"] img')]
+    .filter(map => map.complete !== false && map.clientHeight > 100).length == 2"""
 
 
 def wait_for_text(tab: Dashboard, text: str) -> None:
@@ -36,8 +38,7 @@ def first_page(browser: Any, workspace: Path, **settings: str) -> tuple[float, f
         tab.page.goto(server.url)
         wait_for_text(tab, "People gained")
         figures = time.monotonic() - began
-        drawn = "document.querySelectorAll('.map-overlay[data-view]').length == 2"
-        tab.page.wait_for_function(drawn, polling=50)
+        tab.page.wait_for_function(_BOTH_MAPS, polling=50)
         maps = time.monotonic() - began
         tab.close()
     return listening, figures, maps
@@ -60,7 +61,7 @@ def hosted(browser: Any, folder: Path, visitors: int, rounds: int) -> None:
         page_seconds(tabs[0], 1)  # The browser fetches the pages' scripts once.
         idle = page_seconds(tabs[0], rounds)
         for tab in tabs:
-            tab.fill("Seconds for each", 600)
+            tab.fill("Seconds of search", 600)
             tab.click("Optimise")
         wait_until(lambda: len(tickets.live(folder / "queue")) == visitors, "every run to queue")
         tabs[0].see("best plan so far")

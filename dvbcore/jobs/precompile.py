@@ -10,6 +10,8 @@ from typing import NamedTuple
 from dvbcore.jobs.processes import python_environment
 
 _NICENESS = 19
+# The list opens with coverage under each rule.
+_COVERAGE_STEPS = 2
 
 
 class Step(NamedTuple):
@@ -23,6 +25,10 @@ class Precompiler:
 
     def __init__(self) -> None:
         self.step: Step | None = None
+
+    @property
+    def has_coverage(self) -> bool:
+        return (step := self.step) is None or step.done >= _COVERAGE_STEPS
 
     def start(self) -> None:
         self.step = Step(0, 1, "starting")

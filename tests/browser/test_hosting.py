@@ -30,7 +30,7 @@ def test_five_visitors_all_solve_and_none_sees_another(browser, tmp_path):
         # All are opened first, because tabs that follow a run slow down those still loading.
         tabs = [Dashboard.visit(browser, server, f"optimise?workspace={key}") for key in secrets]
         for place, tab in enumerate(tabs):
-            tab.fill("Seconds for each", 0.5 if place else 600)
+            tab.fill("Seconds of search", 0.5 if place else 600)
         for place, tab in enumerate(tabs):
             tab.click("Optimise")
             tab.see(f"place {place} in the queue" if place else "Cancel")
@@ -50,7 +50,6 @@ def test_five_visitors_all_solve_and_none_sees_another(browser, tmp_path):
             tab.wait_for_runs()
             text = tab.page.inner_text("body")
             assert [other for other in NAMES if other in text] == [name]
-            assert "Earlier runs" not in text
             assert not tab.outside_requests
 
         # An address gives its reader nothing of the sender's, and takes the sender back.

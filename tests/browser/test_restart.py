@@ -34,7 +34,7 @@ def test_a_run_in_a_plain_clone_outlives_the_server_and_keeps_its_plan_when_kill
     command = [bare_python, "-P", "-m", "streamlit", "run", "app.py", "--server.port"]
     with Server(folder, command=command, PYTHONPATH="") as server:
         dashboard = Dashboard.visit(browser, server, "optimise")
-        dashboard.fill("Seconds for each", 600)
+        dashboard.fill("Seconds of search", 600)
         dashboard.click("Optimise")
         dashboard.see("Cancel")
         (run,) = workspace.runs()
@@ -44,7 +44,7 @@ def test_a_run_in_a_plain_clone_outlives_the_server_and_keeps_its_plan_when_kill
         server.start()
         dashboard.reload()
         dashboard.see("best plan so far")
-        expect(dashboard.main.get_by_label("Seconds for each")).to_have_value("600")
+        expect(dashboard.main.get_by_label("Seconds of search")).to_have_value("600")
 
         worker_of(run).kill()
         dashboard.see("This run was interrupted")

@@ -4,13 +4,16 @@ import streamlit as st
 
 from dvbcore.figures.maps.coverage_shadings import population_shading, reason_shading
 from dvbcore.figures.maps.legend import credit, legend_html
-from dvbcore.figures.maps.scene import network_scene
+from dvbcore.figures.maps.scene import Scene, network_scene
+from dvbcore.figures.maps.static_map import map_svg
 from dvbcore.jobs.first_look import Gain
+from dvbcore.jobs.precompile import PRECOMPILER
 from ui import state, widgets
 from ui.widgets import Figure
 from ui.widgets.map_view import show_map
 from ui.widgets.words import people, percent, plain, under
 
+_WIDTH, _HEIGHT = 580, 350
 _WORDS = {state.FULL_POWER: "full power", state.TODAY: "today's plan"}
 
 
@@ -63,7 +66,14 @@ def maps(baseline: str, name: str) -> str:
     for side, (column, title) in enumerate(zip(st.columns(2), scenes, strict=True)):
         with column, st.container(gap="xsmall"):
             st.markdown(f"**{'This plan: ' * (title == name != baseline)}{plain(title)}**")
-            key = f"overview {side}"
-            show_map(scenes[title], key=key, height=350, width=580, group="both", legend=False)
+            _draw(scenes[title], f"overview {side}")
             st.html(legend_html(scenes[title]))
     return credit(scenes[name])
+
+
+def _draw(scene: Scene, key: str) -> None:
+    """Just after the server starts it is a still picture, which a browser draws far sooner."""
+    if PRECOMPILER.has_coverage:
+        show_map(scene, key=key, width=_WIDTH, height=_HEIGHT, group="both", legend=False)
+    else:
+        st.image(map_svg(scene, _WIDTH, _HEIGHT), width="stretch")

@@ -2,8 +2,10 @@
 
 import streamlit as st
 
+from dvbcore.compiled import NotCompiledError
 from dvbcore.coverage import Coverage
 from dvbcore.jobs import first_look
+from dvbcore.jobs.precompile import PRECOMPILER
 from dvbcore.model.uncertainty import Uncertainty
 from dvbcore.studies.plans.both_rules import broadcast_check
 from ui import state
@@ -23,6 +25,8 @@ def assumptions(name: str) -> None:
 
 def under_broadcast_rule(baseline: str, name: str) -> None:
     """A plan that shines under the paper's rule may be worse than none under the other."""
+    if not PRECOMPILER.has_coverage:  # Even looking for a kernel would hold up the maps.
+        raise NotCompiledError
     plans = state.plans()
     check = name != baseline and broadcast_check(state.instance(), plans[name], plans[baseline])
     if not check:

@@ -5,6 +5,7 @@ from functools import partial
 import streamlit as st
 
 from dvbcore import capacity
+from dvbcore.jobs.searches import compares_methods
 from dvbcore.model.carry_over import carry_plan
 from dvbcore.workspace.catalogue import Catalogue
 from dvbcore.workspace.networks import StoredNetwork
@@ -22,7 +23,7 @@ from ui.widgets.words import kilowatts, percent, plain, under, when
 # Each kind of run in words, and the page and section that show it.
 _KINDS = {
     "solve": ("Search", "optimise", None),
-    "model_file": ("Model file", "optimise", None),
+    "model_file": ("Model file", "optimise", "methods"),
     "sweep": ("Sweep", *OLD_ADDRESSES["robustness"]),
     "stress": ("Stress test", *OLD_ADDRESSES["stress"]),
     "build": ("Build", *OLD_ADDRESSES["build"]),
@@ -138,7 +139,8 @@ def _run_row(run: Run) -> StoredRow:
         if network is not None:
             state.open_network(network)
         running.bring_forward(run)
-        widgets.go_to(page, section)
+        is_comparison = request.kind == "solve" and compares_methods(run)
+        widgets.go_to(page, "methods" if is_comparison else section)
 
     return StoredRow(
         run.id,

@@ -39,8 +39,8 @@ def _wait_for_next(step: Step | None) -> None:
             st.rerun()
         now = f" Step {step.done + 1} of {step.total}: {step.what}." if step.total > 1 else ""
         st.info(
-            f"The rest of this page appears once dvbplan has compiled what it needs. That happens "
-            f"only after installing.{now}",
+            "The rest of this page appears once its calculations are compiled, which is slow only "
+            f"after installing.{now}",
             icon=_ICON,
         )
 

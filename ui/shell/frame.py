@@ -14,12 +14,13 @@ from ui.widgets.navigation import OLD_ADDRESSES, REDIRECTED, all_pages
 
 _STYLE = Path(__file__).with_name("frame.css")
 _HISTORY = Path(__file__).with_name("history.js").read_text(encoding="utf-8")
+_ICON = Path(__file__).with_name("icon.svg").read_text(encoding="utf-8")
 _NOTES = "link notes"
 
 
 def show_page() -> None:
     page = st.navigation(all_pages(), position="hidden")
-    st.set_page_config(f"{page.title} · dvbplan", "📡", layout="wide", initial_sidebar_state=220)
+    st.set_page_config(f"{page.title} · dvbplan", _ICON, layout="wide", initial_sidebar_state=220)
     st.html(_STYLE)
     with widgets.errors():
         st.session_state.setdefault(_NOTES, []).extend(opening.open_tab())

@@ -31,7 +31,7 @@ def coverage(
     if not isinstance(plan, Plan):
         plan = current.current_plan() if plan is None else current.plans()[plan]
     plan, judging = plan.aligned(instance), rule_for(instance, rule or current.rule(), bands)
-    if PRECOMPILER.step and (stored := stored_coverage(judging, plan)):
+    if not PRECOMPILER.has_coverage and (stored := stored_coverage(judging, plan)):
         return stored
     # Kept by the session and by the very instance, because a coverage holds the network's names.
     judged = st.session_state.setdefault(_JUDGED, LRUCache(_MOST_KEPT))
