@@ -14,8 +14,9 @@ from dvbcore.optimise.patterns import SECTORS, STEEPEST_DB
 
 # Testpoints sampled for each step. Many noisy steps do better than a few exact ones.
 BATCH = 128
-# Adam's rates for the mean of the slope and of its square: quick, as the sigmoid keeps changing.
-_MEAN_RATE, _SQUARE_RATE = 0.2, 0.02
+# Adam's rates for the mean of the slope and of its square. The second is slow, or else the rare
+# pull of a station's own town would lose to the steady push of the places that it disturbs.
+_MEAN_RATE, _SQUARE_RATE = 0.2, 0.002
 # Under a cap, power has a price. Its log moves by this share of the log of the excess, within
 # limits that let it rise quicker than it falls, so that the ascent ends under the cap.
 FIRST_PRICE = 1e-3

@@ -48,13 +48,16 @@ class Climb:
     # It ends on a sigmoid of 0.65 dB: any sharper, and too few testpoints would have a slope.
     last_width: float = 0.15
     step_size_fall: float = 10
-    # A station this far (in log units) under its lowest power stands for off.
+    # A station this far (in log units) under its lowest power stands for off. Where many are
+    # alike it is further, so that all those that are off still add up to little.
     off_below: float = 2.0
+    off_below_growth: float = 1.3
     # Where many stations are alike there are many poor local optima, and large first steps jump
     # out of them. So the steps grow in number and in size with the count of stations that matter.
     usual_stations: float = 20
     most_steps_factor: float = 2
-    most_size_factor: float = 5
+    most_size_factor: float = 6
+    size_growth: tuple[float, float] = (0.5, 1.1)  # the range of the factor's exponent
     # Each pattern that moves slows every step, so a climb takes no more than this many.
     most_patterns: int = 16
 
@@ -66,7 +69,8 @@ class Climb:
             return
         schedule, movable = self._schedule(state), state.movable & self.levels
         log_power = np.log(np.maximum(problem.power_kw, 1e-30))
-        log_power[:, 0] = log_power[:, 1] - self.off_below
+        further = self.off_below_growth * np.log(max(1.0, self._crowding(state)))
+        log_power[:, 0] = log_power[:, 1] - self.off_below - further
         stations = np.arange(len(state.levels))
         log_kw = variables(
             log_power[stations, state.levels],
@@ -105,12 +109,17 @@ class Climb:
         deepest = np.full(len(log_gain), -NEPERS_PER_DB * DEEPEST_DB)
         return Shaping(stations, row, sector, variables(log_gain, deepest, np.zeros(len(log_gain))))
 
+    def _crowding(self, state: SearchState) -> float:
+        stations = min(state.surrogate.effective_stations, float(state.allowed.sum()))
+        return stations / self.usual_stations
+
     def _schedule(self, state: SearchState) -> Schedule:
         steps, width, size = (drawn(x, state.rng) for x in (self.steps, self.width, self.step_size))
-        stations = min(state.surrogate.effective_stations, state.allowed.sum())
-        factor = stations / self.usual_stations
+        factor = self._crowding(state)
         steps = int(int(steps) * np.clip(factor, 1, self.most_steps_factor))
-        first_size = size * np.clip(factor, 1, self.most_size_factor) ** state.rng.uniform(0.5, 1)
+        first_size = size * np.clip(factor, 1, self.most_size_factor) ** state.rng.uniform(
+            *self.size_growth
+        )
         last_width, last_size = min(width, self.last_width), size / self.step_size_fall
         return Schedule(steps, width, last_width, float(first_size), last_size)
 
