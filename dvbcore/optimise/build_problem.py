@@ -94,8 +94,8 @@ def _check_counts(problem: Problem) -> None:
     instance, shaped = problem.instance, list(problem.start.attenuation_db)
     if 0 < problem.most_patterns < len(shaped):
         raise InputError(
-            f"patterns: at most {problem.most_patterns} stations may have one, but {len(shaped)} "
-            f"have one in the start plan ({some_of(instance.station_labels(shaped))}). Allow more, "
+            f"patterns: the start plan has {len(shaped)} antenna patterns, over the limit of "
+            f"{problem.most_patterns} ({some_of(instance.station_labels(shaped))}). Allow more, "
             "or start from another plan."
         )
     if problem.most_changes is None:
@@ -104,14 +104,14 @@ def _check_counts(problem: Problem) -> None:
     if forced.sum() > problem.most_changes:
         labels = instance.station_labels(np.array(instance.station_ids)[forced].tolist())
         raise InputError(
-            f"limits: at most {problem.most_changes} stations may change, but the other limits or "
+            f"limits: the limit on changes is {problem.most_changes}, but the other limits or "
             f"their maximum ERP change {some_of(labels)}. Allow more changes, or ease those limits."
         )
     if not problem.fits_cap(problem.first_plan.erp_kw):
         raise InputError(
-            f"limits: total ERP is capped at {problem.cap_kw:g} kW, but {problem.most_changes} "
-            f"changes bring it no lower than {problem.first_plan.total_erp_kw:g} kW. Raise the "
-            "cap, or allow more changes."
+            f"limits: total ERP is capped at {problem.cap_kw:g} kW, but with changes limited to "
+            f"{problem.most_changes} it cannot go under {problem.first_plan.total_erp_kw:g} kW. "
+            "Raise the cap, or allow more changes."
         )
 
 

@@ -74,8 +74,8 @@ def solve(
 def warmed_up(options: SolveOptions) -> ModuleType:
     """The method's module, with every kernel that a run needs compiled or loaded.
 
-    Each has `warm_up(options)` and `run(problem, options, monitor)`. One that can also
-    has `prove_least_power(problem, options, monitor)`, for when the coverage is proved.
+    Each has `warm_up(options)` and `run(problem, options, monitor)`. It may also have
+    `prove_least_power(problem, options, monitor)`, for when the coverage is proved.
     """
     if options.method != "fast":
         refuse_what_no_milp_takes(options)

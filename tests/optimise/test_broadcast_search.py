@@ -98,3 +98,9 @@ def test_a_place_that_no_signal_can_serve_is_named_before_the_search():
 def test_the_milps_take_only_the_papers_rule(method):
     with pytest.raises(InputError, match=f"{method} method takes only the paper's rule"):
         solve(broadcast_instance(0), BRIEF.replace(method=method))
+
+
+def test_where_nobody_is_in_reach_every_station_goes_off():
+    silent = broadcast_instance(0, 2, 5).replace(field_dbuvm=np.full((5, 2), np.nan))
+    result = solve(silent, BRIEF)
+    assert (result.coverage_percent, result.plan.total_erp_kw) == (0, 0)

@@ -195,8 +195,11 @@ def test_a_region_that_cannot_be_met_is_named_and_the_others_still_are(rule):
     ("limits", "message"),
     [
         (Limits(region_percent={"West": 50}), "no region 'West'. Choose from Middle, North, South"),
-        (Limits(most_changes=1, keep_off=["S1", "S2"]), "at most 1 stations may change.*S1, S2"),
-        (Limits(most_changes=1, max_total_erp_kw=0.1), "capped at 0.1 kW, but 1 changes"),
+        (Limits(most_changes=1, keep_off=["S1", "S2"]), "limit on changes is 1.*S1, S2"),
+        (
+            Limits(most_changes=1, max_total_erp_kw=0.1),
+            "capped at 0.1 kW, but with changes limited to 1",
+        ),
         (Limits(keep_served=True, max_total_erp_kw=0), "nobody may lose service"),
     ],
 )

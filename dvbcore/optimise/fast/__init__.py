@@ -38,5 +38,7 @@ def warm_up(options: SolveOptions) -> None:
 
 
 def run(problem: Problem, options: SolveOptions, monitor: Monitor) -> None:
+    if not problem.weight[problem.reachable].any():
+        return
     if not monitor.should_stop() and (surrogate := surrogate_for(problem, monitor.interrupted)):
         Evolution(surrogate, options, monitor).run()

@@ -113,9 +113,8 @@ def _drop(state: SearchState, stations: Ints, excess: int, undo: Callable[[Ints]
     kept = [part.copy() for part in state.solution]
     for at in range(0 if state.halt[0] else len(stations)):
         undo(stations[at : at + 1])
-        objectives[at] = state.weights.annealing[
-            state.surrogate.roughly_covered(state.solution)
-        ].sum()
+        covered = state.surrogate.roughly_covered(state.solution)
+        objectives[at] = state.weights.annealing[covered].sum()
         state.levels, state.delay_us, state.patterns = (part.copy() for part in kept)
     count = int(np.ceil(_DROPPED_AT_ONCE * excess))
     undo(stations[np.argsort(-objectives, kind="stable")[:count]])

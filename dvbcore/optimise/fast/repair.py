@@ -27,9 +27,8 @@ def repair(state: SearchState) -> None:
         for s, level in _candidates(state):
             was, state.levels[s] = state.levels[s], level
             tried = surrogate.covered(state.solution)
-            if problem.objective(tried) > objective and problem.fits_cap(
-                problem.erp_kw(state.levels)
-            ):
+            fits = problem.fits_cap(problem.erp_kw(state.levels))
+            if fits and problem.objective(tried) > objective:
                 covered, objective = tried, problem.objective(tried)
             else:
                 state.levels[s] = was

@@ -14,7 +14,7 @@ from tests.builders import ROOT
 
 def test_from_ofcom_to_wales(shared, tmp_path, monkeypatch, capsys):
     manual = (ROOT / "docs" / "own-network.md").read_text(encoding="utf-8")
-    build, _ = re.findall(r"^```console\n(.*?)^```", manual, re.M | re.S)
+    build, by_region = re.findall(r"^```console\n(.*?)^```", manual, re.M | re.S)
     files = {path.name: str(path) for path in (shared / "data").glob("*/uk_*")}
     monkeypatch.chdir(tmp_path)
 
@@ -34,3 +34,5 @@ def test_from_ofcom_to_wales(shared, tmp_path, monkeypatch, capsys):
     assert f"It finds {coverage.percent:.1f} %" in manual
     for town in worst_served_towns(coverage, 5).itertuples():
         assert f"| {town.name} | {town.region} | {town.unserved:,.0f} |" in manual
+    printed = run(by_region)
+    assert "Ceredigion" in printed and worst_served_towns(coverage, 1)["name"].iloc[0] in printed
