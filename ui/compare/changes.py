@@ -19,6 +19,10 @@ Number, Text = st.column_config.NumberColumn, st.column_config.TextColumn
 _STATIONS, _TOWNS, _PATTERNS = "Stations", "Towns", "Antenna patterns"
 _ORDER, _CURVE = "Order of work", "How many changes?"
 _HEIGHT = 420
+_STACKED_WHEN_NARROW = """<style>@media (max-width: 1250px) {
+    .st-key-change_views [data-testid="stHorizontalBlock"] { flex-direction: column-reverse; }
+    .st-key-change_views [data-testid="stColumn"] { width: 100%; flex: none; }
+}</style>"""
 
 
 def show() -> None:
@@ -66,7 +70,8 @@ def _headline(changes: ChangeList) -> None:
 
 
 def _on_the_map(changes: ChangeList, view: str | None) -> None:
-    picture, panel = st.columns([5, 6], gap="medium")
+    st.html(_STACKED_WHEN_NARROW)
+    picture, panel = st.container(key="change_views").columns([5, 6], gap="medium")
     instance, marked = changes.after.instance, None
     with panel:
         if changes.stations.empty:

@@ -1,5 +1,7 @@
 """The controls of a search: the plain one, and the comparison of methods."""
 
+from typing import Any
+
 import streamlit as st
 
 from dvbcore.errors import InputError
@@ -133,7 +135,7 @@ def _start_picker() -> str:
     )
 
 
-def _limit(field: str) -> dict:
+def _limit(field: str) -> dict[str, Any]:
     """Arguments for a control of one of the network's limits, which the Map page also sets."""
     key = state.key(f"search {field}")
     st.session_state[key] = getattr(state.limits(), field)

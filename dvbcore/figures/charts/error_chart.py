@@ -56,7 +56,7 @@ def error_chart(fit: BandFit) -> go.Figure:
         inner = band.deviation
     palette.styled(
         figure,
-        x="Measured less predicted (dB). Left harms a useful signal; right, an interferer",
+        x="Measured less predicted (dB)",
         y="Share of rows (%)",
         height=340,
     )
