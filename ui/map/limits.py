@@ -120,8 +120,8 @@ def _region_name(region: str) -> str:
 def _lists(view: View, limits: Limits) -> None:
     instance = view.instance
     if floors := limits.region_percent.items():
-        words = (f"{_region_name(region)} {least:g} %" for region, least in floors)
-        st.markdown(f"**Least coverage:** {plain(', '.join(words))}")
+        each = (f"{_region_name(region)} {least:g} %" for region, least in floors)
+        st.markdown(f"**Least coverage:** {plain(', '.join(each))}")
 
     def go(lat: float, lon: float, **chosen: Any) -> None:
         selection.select(instance, **chosen)
