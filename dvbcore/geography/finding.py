@@ -37,7 +37,8 @@ def directory(instance: Instance) -> dict[str, Entry]:
         entries.setdefault(f"{name}, {regions[row]}", Entry(lat, lon, testpoint=row))
     positions = instance.stations[["lat", "lon"]].to_numpy().tolist()
     for row, name in enumerate(place_names(instance.stations)):
-        entries[f"{name}, station"] = Entry(*positions[row], station=row)
+        lat, lon = positions[row]
+        entries[f"{name}, station"] = Entry(lat, lon, station=row)
     return entries
 
 

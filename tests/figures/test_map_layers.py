@@ -111,7 +111,8 @@ def test_landmarks_have_towns_by_size_and_borders_that_keep_off_the_coast(marche
     scene = network_scene(marche, None)
     found = json.loads(landmarks.landmarks_json(scene, frame.fitted(scene, 800, 700)))
     names = [name for _, _, name in found["towns"]]
-    assert names.index("Ancona") < names.index("Urbino") < names.index("Gradara")
+    assert names.index("Pesaro") < names.index("Urbino") < names.index("Gradara")
+    assert names.index("Macerata") < names.index("Perugia")  # Larger, but outside the network.
     assert found["relief"] is None
     coast, borders = (np.concatenate(found[lines]) for lines in ("coasts", "borders"))
     ancona, tronto_valley = (13.5, 43.62), (13.7, 42.83)

@@ -33,21 +33,22 @@ _COAST_SLACK = 0.025
 def landmarks_json(scene: Scene, frame: Frame) -> str:
     """`coasts` and `borders` as lines of [lon, lat], `towns` as [lon, lat, name] in the order to
     name them, and `relief`, which is null where the network has no terrain."""
-    inhabited = np.unique(_squares(scene.testpoints, frame)).tobytes()
-    return _as_json(frame, relief_in(scene, frame), inhabited)
+    side_px = max(_SQUARE_PX, 2 * (scene.cell_km or 0) * float(frame.px_per_km(frame.lat)))
+    inhabited = np.unique(_squares(scene.testpoints, frame, side_px)).tobytes()
+    return _as_json(frame, relief_in(scene, frame), side_px, inhabited)
 
 
-def _squares(places: pd.DataFrame, frame: Frame) -> np.ndarray:
+def _squares(places: pd.DataFrame, frame: Frame, side_px: float) -> np.ndarray:
     """Which square of the fitted map each place lies in."""
     x, y = frame.project(places["lat"], frame.unwrapped(places["lon"]))
-    return x // _SQUARE_PX + 1j * (y // _SQUARE_PX)
+    return x // side_px + 1j * (y // side_px)
 
 
 @lru_cache(maxsize=16)
-def _as_json(frame: Frame, hills: Relief | None, inhabited: bytes) -> str:
+def _as_json(frame: Frame, hills: Relief | None, side_px: float, inhabited: bytes) -> str:
     near = backdrop.towns_in(frame.bounds(_DETAIL_BEYOND_VIEW), _MOST_TOWNS)
     far = backdrop.towns_in(frame.bounds(LAND_BEYOND_VIEW), _MOST_FAR_TOWNS)
-    is_inside = np.isin(_squares(near, frame), np.frombuffer(inhabited, complex))
+    is_inside = np.isin(_squares(near, frame, side_px), np.frombuffer(inhabited, complex))
     rank = near["population"].to_numpy() * np.where(is_inside, _INSIDE_WEIGHT, 1)
     near = near.iloc[np.argsort(-rank, kind="stable")]
     towns = [
@@ -95,7 +96,7 @@ def borders(frame: Frame) -> list[Floats]:
 
 
 def relief_in(scene: Scene, frame: Frame) -> Relief | None:
-    return scene.terrain and _relief(scene.terrain, frame)
+    return None if scene.terrain is None else _relief(scene.terrain, frame)
 
 
 @cachetools.cached(
