@@ -50,7 +50,8 @@ def method_rows(
     has_seeds, rows = any(len(runs) > 1 for runs in groups.values()), []
     for label, runs in groups.items():
         row, found = summary_of(runs), [run for run in runs if returned_a_plan(run)]
-        cells = {"Method": label, "Search": f"{row.search:.2f} %" if found else NO_PLAN}
+        cells: dict[str, str | None] = {"Method": label}
+        cells["Search"] = f"{row.search:.2f} %" if found else NO_PLAN
         if has_seeds:
             cells["Spread over seeds"] = _spread(row)
         cells["Final trim"] = f"{row.trim:+.2f}" if found else None
