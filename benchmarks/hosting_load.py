@@ -19,7 +19,7 @@ from tests.runs.searches import wait_until
 
 PAGES = ("Overview", "Network", "Map", "Uncertainty", "Optimise")
 _QUIET_MS = 300
-_BOTH_MAPS = """[...document.querySelectorAll('.map-overlay[data-view], [data-testid="stImage"] img')]
+_BOTH_MAPS = """[...document.querySelectorAll('.map-overlay[data-view], .stImage img')]
     .filter(map => map.complete !== false && map.clientHeight > 100).length == 2"""
 
 
