@@ -17,9 +17,8 @@ _REORDERED = {"reassoc", "contract", "nsz", "arcp"}
 
 
 def _compiled(function: Function, **options: Any) -> Function:
-    dispatcher = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options)(
-        function
-    )
+    options |= {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+    dispatcher = numba.njit(**options)(function)
     dispatcher._cache = KernelCache(dispatcher)
     return cast(Function, dispatcher)
 

@@ -65,7 +65,7 @@ def _levels(rule: Rule, options: SolveOptions, start: Plan) -> tuple[Floats, Int
     instance, limits, grid = rule.instance, options.limits, rule.instance.scenario.power
     if options.step_db is not None:
         grid = grid.replace(step_db=options.step_db)
-    power_kw = instance.max_erp_kw[:, None] * grid.fractions()
+    power_kw: Floats = instance.max_erp_kw[:, None] * grid.fractions()
     top = np.full(len(power_kw), power_kw.shape[1] - 1)
     if limits.count_from_a_plan:
         power_kw, top = _with_start_powers(power_kw, top, start.erp_kw)

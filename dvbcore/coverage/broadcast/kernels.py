@@ -88,7 +88,7 @@ def receive(on_air: Transmission, t: int, work: Signals) -> tuple[int, int]:
     if on_air.receiver.turns:
         aim, most = -1, 0.0
         for j in range(begin, end):
-            s = np.int64(links.station[j])
+            s: int = np.int64(links.station[j])  # type: ignore[assignment]
             signal = links.wanted[j] * _radiated_kw(on_air, s, t)
             if signal > most and links.aerial.ours[s]:
                 aim, most, axis = s, signal, np.float64(links.bearing_deg[j])
@@ -97,7 +97,7 @@ def receive(on_air: Transmission, t: int, work: Signals) -> tuple[int, int]:
     count, turned, sfn = np.uint64(0), aim != links.aim[t], links.aerial.sfn
     for j in range(begin, end):
         s = links.station[j]
-        gain = np.float64(links.aerial_gain[j])
+        gain: float = np.float64(links.aerial_gain[j])
         if turned:
             gain = aerial_gain(links.aerial, aim, s, links.bearing_deg[j] - axis)
         gain *= _radiated_kw(on_air, s, t)
@@ -108,7 +108,7 @@ def receive(on_air: Transmission, t: int, work: Signals) -> tuple[int, int]:
         arrival_us = links.travel_us[j] + on_air.delay_us[s]
         work.arrival_us[count] = arrival_us if sfn[s] == sfn[aim] else 1e12
         count += np.uint64(gain > 0)
-    return np.int64(count), aim
+    return np.int64(count), aim  # type: ignore[return-value]
 
 
 @inlined

@@ -62,7 +62,7 @@ class ExchangePatterns:
     def apply(self, state: SearchState, other: Solution) -> None:
         rng, problem = state.rng, state.problem
         removed, extra = (int(rng.integers(a, b + 1)) for a, b in (self.removed, self.extra))
-        state.patterns[state.draw_among(1.0 * state.patterns.any(axis=1), removed)] = 0
+        state.patterns[state.draw_among(np.asarray(state.patterns.any(axis=1), float), removed)] = 0
         shaped = state.patterns.any(axis=1)
         strength = (state.surrogate.influence + 1e-9) * (problem.shapeable & ~shaped)
         strength[~state.allowed] *= self.new_change_chance
@@ -110,11 +110,11 @@ def _drop(state: SearchState, stations: Ints, excess: int, undo: Callable[[Ints]
     stations = stations[np.argsort(state.surrogate.influence[stations], kind="stable")]
     stations = stations[: excess + _SPARE_CANDIDATES]
     objectives: Floats = np.zeros(len(stations))
-    kept = [part.copy() for part in state.solution]
+    kept = state.solution.copy()
     for at in range(0 if state.halt[0] else len(stations)):
         undo(stations[at : at + 1])
         covered = state.surrogate.roughly_covered(state.solution)
         objectives[at] = state.weights.annealing[covered].sum()
-        state.levels, state.delay_us, state.patterns = (part.copy() for part in kept)
+        state.levels, state.delay_us, state.patterns = kept.copy()
     count = int(np.ceil(_DROPPED_AT_ONCE * excess))
     undo(stations[np.argsort(-objectives, kind="stable")[:count]])

@@ -25,7 +25,7 @@ class SearchState:
     ) -> None:
         self.surrogate, self.problem, self.ranges = surrogate, surrogate.problem, surrogate.ranges
         self.weights, self.rng, self.halt = weights, rng, halt
-        self.levels, self.delay_us, self.patterns = (part.copy() for part in solution)
+        self.levels, self.delay_us, self.patterns = solution.copy()
         self.held, self.to_shape = np.zeros((2, len(self.levels)), np.bool_)
         self.allowed = ~self.problem.foreign if self.problem.most_changes is None else self.changed
 
@@ -76,7 +76,7 @@ class SearchState:
 
     def draw_among(self, chance: Floats, count: int) -> Ints:
         """Up to `count` different stations, of those whose chance is over 0."""
-        count = min(count, np.count_nonzero(chance > 0))
+        count = min(count, int(np.count_nonzero(chance > 0)))
         if count <= 0:
             return np.zeros(0, np.int64)
         return self.rng.choice(len(chance), count, replace=False, p=chance / chance.sum())

@@ -30,6 +30,9 @@ class Solution(NamedTuple):
     def of(cls, problem: Problem, plan: Plan) -> "Solution":
         return cls(problem.nearest_levels(plan.erp_kw), plan.delay_us, problem.patterns_in(plan))
 
+    def copy(self) -> "Solution":
+        return Solution(self.levels.copy(), self.delay_us.copy(), self.patterns.copy())
+
     def plan(self, problem: Problem) -> Plan:
         return problem.plan(problem.erp_kw(self.levels), self.delay_us, self.patterns)
 

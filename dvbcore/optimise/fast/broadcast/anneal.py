@@ -31,7 +31,8 @@ _LEVELS_UP, _ALL_LEVELS_CHANCE = 1, 0.2
 
 
 def options_for(levels: int, stations: int) -> Options:
-    return Options(*np.zeros((3, max(levels, DELAY_OPTIONS))), np.zeros((stations, 6)))
+    erp_kw, delay_us, objective = np.zeros((3, max(levels, DELAY_OPTIONS)))
+    return Options(erp_kw, delay_us, objective, np.zeros((stations, 6)))
 
 
 @inner_kernel
