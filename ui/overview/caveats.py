@@ -33,7 +33,7 @@ def under_broadcast_rule(baseline: str, name: str) -> None:
         return
     if state.rule() == "broadcast":
         if check.aerial_advice:
-            st.caption(plain(check.aerial_advice))
+            st.caption(f"With the plan shown, {plain(check.aerial_advice)}")
         return
     figures = f"{percent(check.after.percent)}, against {percent(check.before.percent)}"
     if check.is_worse:
