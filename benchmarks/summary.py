@@ -8,10 +8,19 @@ import pandas as pd
 import plotly.express as px
 
 from dvbcore.io.formats.plans import result_from_document
+from dvbcore.model.options import SolveOptions
+from dvbcore.studies.methods import returned_a_plan, search_percent
+
+
+def budget_of(options: SolveOptions) -> str:
+    return f"{options.iterations} iterations" if options.iterations else f"{options.seconds:g} s"
 
 
 def write_summary(folder: Path, best_known: Path | None) -> str:
-    """Write summary.md and convergence.html, and return the first."""
+    """Write summary.md and convergence.html, and return the first.
+
+    A run with no plan has no coverage, and one with no useful bound has no gap.
+    """
     runs = _runs_in(folder)
     runs["known"] = np.nan
     if best_known is not None:
@@ -34,15 +43,18 @@ def _runs_in(folder: Path) -> pd.DataFrame:
         document = json.loads(path.read_text(encoding="utf-8"))
         if facts := document.pop("benchmark", None):
             result = result_from_document(document)
+            found = 1.0 if returned_a_plan(result) else np.nan
             rows.append(
                 facts
                 | {
-                    "run": f"{facts['variant']} {result.options.seconds:g} s",
+                    "run": f"{facts['variant']} {budget_of(result.options)}",
                     "limit": result.options.seconds,
                     "seed": result.options.seed,
-                    "coverage": result.coverage_percent,
+                    "search": found * search_percent(result),
+                    "coverage": found * result.coverage_percent,
                     "from trim": result.trim_gain_points,
-                    "gap": result.gap_points,
+                    "bound": result.bound_percent if result.has_useful_bound else np.nan,
+                    "gap": result.gap_points if result.has_useful_bound else np.nan,
                     "seconds": result.seconds,
                     "kW": result.plan.total_erp_kw,
                     "trace": result.trace,
@@ -57,8 +69,9 @@ def _averages(runs: pd.DataFrame) -> str:
             **{
                 "runs": ("coverage", "size"),
                 "full power %": ("full_percent", "mean"),
+                "search %": ("search", "mean"),
                 "coverage %": ("coverage", "mean"),
-                "of which from lowering power": ("from trim", "mean"),
+                "of which from the trim": ("from trim", "mean"),
                 "over best known": ("over known", "mean"),
                 "worst run": ("over known", "min"),
                 "gap": ("gap", "mean"),
@@ -70,8 +83,14 @@ def _averages(runs: pd.DataFrame) -> str:
 
 
 def _by_instance(runs: pd.DataFrame) -> str:
-    columns = ["full_percent", "known", "coverage", "from trim", "gap", "seconds", "peak_mb", "kW"]
-    table = runs.groupby(["instance", "size", "run"], as_index=False)[columns].mean()
+    """Means over the seeds, and the least and greatest that a search reached before the trim."""
+    means = ("coverage", "from trim", "bound", "gap", "seconds", "peak_mb", "kW")
+    table = runs.groupby(["instance", "size", "run"], as_index=False).agg(
+        **{name: (name, "mean") for name in ("full_percent", "known", "search")},
+        least=("search", "min"),
+        greatest=("search", "max"),
+        **{name: (name, "mean") for name in means},
+    )
     names = {"full_percent": "full power %", "coverage": "coverage %", "peak_mb": "MB"}
     return _markdown(table.rename(columns=names | {"known": "best known %"}))
 

@@ -30,7 +30,7 @@ def warm_up_models() -> None:
     relaxation.bounds(root)
     rng = np.random.default_rng(0)
     with Threads(Monitor(problem, options, problem.start)) as threads:
-        Groups(problem, network, 2).grow(threads)
+        Groups(problem, network, np.arange(2)).grow(threads)
         builder = PlanBuilder(relaxation, threads, Guidance())
         builder.build(root, builder.greedy(1, rng), rng)
     choices = {0: np.arange(2)}

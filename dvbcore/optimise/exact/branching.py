@@ -10,7 +10,7 @@ from dvbcore.optimise.milp_threads import Threads
 from dvbcore.optimise.monitor import Monitor
 from dvbcore.optimise.paper_terms import paper_terms
 from dvbcore.optimise.problem import Problem
-from dvbcore.optimise.relaxation.groups import Groups
+from dvbcore.optimise.relaxation.grouping import BestGroups
 from dvbcore.optimise.relaxation.nodes import Relaxation
 from dvbcore.optimise.relaxation.reduction import reduce
 from dvbcore.optimise.relaxation.tree import MOST_BYTES, Tree
@@ -26,7 +26,6 @@ _SOLVER_TOLERANCE = 5e-10
 MOST_STATIONS_FOR_EXACT_NODES = 32
 _NEARLY_PROVED = 3e-4
 FEWEST_TESTPOINTS_FOR_GROUPS = 500
-_GROUPS = 4
 # Of the tree and the groups, the one that did worse for equal work gets this share of the other's.
 _RUNNER_UP_SHARE = 0.15
 
@@ -75,13 +74,15 @@ class BranchAndBound:
         # Before the cutoff can prune it, so that a wrong bound is noticed.
         report_bound(monitor, self.tree.bound + self._rounding)
         # Each one's least bound so far, against its work.
-        self._history: dict[Tree | Groups, list[tuple[int, float]]] = {self.tree: [(0, np.inf)]}
+        first = (0, self.tree.bound)
+        self._history: dict[Tree | BestGroups, list[tuple[int, float]]] = {self.tree: [first]}
+        self._groups = BestGroups(self.tree.relaxation, monitor.options.seed)
         if len(self.tree.relaxation.testpoints) >= FEWEST_TESTPOINTS_FOR_GROUPS:
-            self._history[Groups(problem, network, _GROUPS)] = [(0, np.inf)]
+            self._history[self._groups] = [first]
 
     @property
     def is_full(self) -> bool:
-        return all(each.bytes_used > MOST_BYTES for each in self._history)
+        return not self._able_to_grow()
 
     def branch(self, nodes: int) -> None:
         """Do about the work of this many nodes of the one tree."""
@@ -98,16 +99,17 @@ class BranchAndBound:
         if tree.is_done:
             monitor.tighten(monitor.people)
 
-    def _grow(self, which: Tree | Groups) -> None:
+    def _grow(self, which: Tree | BestGroups) -> None:
         monitor, tree = self._monitor, self.tree
-        if isinstance(which, Groups):
+        if isinstance(which, BestGroups):
             which.grow(self._threads)
         else:
             tree.exact = closes_gaps(monitor.problem, tree.bound - tree.cutoff)
             offer_best(monitor, tree.grow(self._threads))
             self._raise_cutoff()
         history = self._history[which]
-        history.append((which.links_visited, min(history[-1][1], which.bound)))
+        work, bound = history[-1]
+        history.append((max(work, which.links_visited), min(bound, which.bound)))
         if monitor.meets_must_cover or not tree.is_done:
             report_bound(monitor, which.bound + self._rounding)
 
@@ -118,21 +120,18 @@ class BranchAndBound:
         self.tree.cutoff = max(self._monitor.best.objective, infeasible) + self._rounding
 
     def _links_visited(self) -> int:
-        return sum(each.links_visited for each in self._history)
+        return self.tree.links_visited + self._groups.links_visited_in_all
 
-    def _next(self) -> Tree | Groups:
+    def _able_to_grow(self) -> list[Tree | BestGroups]:
         able = [each for each in self._history if each.bytes_used <= MOST_BYTES]
-        # Groups that have nothing left to split do no work when they grow.
-        able = [each for each in able if not self._has_stalled(each)] or [self.tree]
+        return [each for each in able if each is self.tree or not self._groups.is_exhausted]
+
+    def _next(self) -> Tree | BestGroups:
+        able = self._able_to_grow()
         equal_work = min(each.links_visited for each in able)
 
-        def bound_then(each: Tree | Groups) -> float:
+        def bound_then(each: Tree | BestGroups) -> float:
             return float(np.interp(equal_work, *np.transpose(self._history[each])))
 
-        leader = min(able, key=bound_then)
-        share = dict.fromkeys(able, _RUNNER_UP_SHARE) | {leader: 1.0}
+        share = dict.fromkeys(able, _RUNNER_UP_SHARE) | {min(able, key=bound_then): 1.0}
         return min(able, key=lambda each: each.links_visited / share[each])
-
-    def _has_stalled(self, each: Tree | Groups) -> bool:
-        history = self._history[each]
-        return len(history) > 1 and history[-1][0] == history[-2][0]

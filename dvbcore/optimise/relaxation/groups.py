@@ -5,11 +5,7 @@ The prices of a level add up to zero over the groups, so the sum of the groups' 
 every plan. Where one tree needs the product of the groups' leaves, these need only their sum.
 """
 
-import warnings
-
 import numpy as np
-from scipy import sparse
-from scipy.cluster.vq import kmeans2
 
 from dvbcore.arrays import Floats, Ints
 from dvbcore.compiled import inner_kernel
@@ -20,17 +16,15 @@ from dvbcore.optimise.relaxation.reduction import ReducedNetwork
 from dvbcore.optimise.relaxation.tree import Tree, split
 
 # Each leaf keeps a cost for every level of these.
-_PRICED_STATIONS = 32
-# Testpoints are grouped by how well they hear the most influential stations, in dB over this SNR.
-_FAINT_SNR = 10.0
-_STATIONS_TO_GROUP_BY = 300
+_PRICED_STATIONS = 40
 # Each change of price is added to the bounds, and so their errors add up too.
 _ROUNDING = 1e-9
 
 
 class Groups:
-    def __init__(self, problem: Problem, network: ReducedNetwork, count: int) -> None:
-        group = _group_of_each(network, count)
+    """Testpoint t is in `group[t]`."""
+
+    def __init__(self, problem: Problem, network: ReducedNetwork, group: Ints) -> None:
         weights = np.array([problem.weight * (group == each) for each in np.unique(group)])
         # A group's stake in a station is its people's share of that station's field strength.
         field = network.snr.sqrt()
@@ -72,15 +66,6 @@ class Groups:
             for own, price, new in zip(leaves, prices, updated, strict=True):
                 price[:] = new
                 _charge(own.cost, i, price, own.bound)
-
-
-def _group_of_each(network: ReducedNetwork, count: int) -> Ints:
-    stations = np.argsort(-network.influence, kind="stable")[:_STATIONS_TO_GROUP_BY]
-    heard = sparse.csr_array(network.snr[:, stations] / _FAINT_SNR).log1p().toarray()
-    heard /= np.linalg.norm(heard, axis=1, keepdims=True) + 1e-12
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # A group may be empty, which does no harm.
-        return kmeans2(heard, count, minit="++", seed=0)[1]
 
 
 @inner_kernel

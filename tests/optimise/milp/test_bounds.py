@@ -16,6 +16,7 @@ from dvbcore.optimise.milp_reporting import score
 from dvbcore.optimise.milp_threads import Threads
 from dvbcore.optimise.monitor import Monitor
 from dvbcore.optimise.relaxation import lp, reduction
+from dvbcore.optimise.relaxation.grouping import group_of_each
 from dvbcore.optimise.relaxation.groups import Groups
 from dvbcore.optimise.relaxation.nodes import Nodes, Relaxation
 from tests.builders import random_instance
@@ -36,6 +37,11 @@ def case(seed, stations=5):
     limits = random_limits(seed, instance) if seed % 2 else Limits()
     problem = build_problem(instance, SolveOptions(limits=limits))
     return problem, *enumerated(problem, map(range, problem.lowest, problem.highest + 1))
+
+
+def groups_for(problem, count):
+    network = reduction.reduce(problem)
+    return Groups(problem, network, group_of_each(network, count, np.random.default_rng(0)))
 
 
 def monitor_for(problem):
@@ -87,7 +93,7 @@ def test_single_precision_never_loses_a_testpoint_that_is_just_covered(gain_db):
 def test_the_groups_bound_every_plan_at_every_step(seed, monkeypatch):
     problem, plans, objective = case(seed)
     keep_signals(monkeypatch, 3 if seed % 3 == 0 else 32)
-    groups = Groups(problem, reduction.reduce(problem), 2 + seed % 3)
+    groups = groups_for(problem, 2 + seed % 3)
     with Threads(monitor_for(problem)) as threads:
         for _ in range(12):
             groups.grow(threads)
@@ -106,7 +112,7 @@ def test_prices_make_the_groups_tighter_than_their_own_optima():
     gains = []
     for seed in (2, 4, 6):
         problem, plans, _ = case(seed)
-        groups = Groups(problem, reduction.reduce(problem), 4)
+        groups = groups_for(problem, 4)
         with Threads(monitor_for(problem)) as threads:
             for _ in range(25):
                 groups.grow(threads)
