@@ -19,7 +19,7 @@ _TERMS = Capacity(
 
 
 def check_size(problem: Problem) -> None:
-    """Raises `InputError` if the model is too large for a file. Names the nominal one if it fits."""
+    """Raises `InputError` if the model is too large for a file. The nominal one may fit."""
     stations, limit = len(problem.power_kw), _TERMS
     terms = len(paper_terms(problem).links.first) * stations
     if not problem.rule.uncertainty.is_nominal:

@@ -28,6 +28,10 @@ _NEARLY_PROVED = 3e-4
 FEWEST_TESTPOINTS_FOR_GROUPS = 500
 # Of the tree and the groups, the one that did worse for equal work gets this share of the other's.
 _RUNNER_UP_SHARE = 0.15
+# A high cutoff narrows many ranges at each node. So the tree first proves a bound that leaves this
+# share of the gap, and then starts again, until the gap is under this share of the population.
+_GAP_LEFT_BY_EACH_TREE = 0.65
+_LEAST_GAP_FOR_A_TARGET = 0.01
 
 
 def branch_and_cut(monitor: Monitor, threads: Threads) -> None:
@@ -73,6 +77,7 @@ class BranchAndBound:
         self._rounding = rounding(problem)
         # Before the cutoff can prune it, so that a wrong bound is noticed.
         report_bound(monitor, self.tree.bound + self._rounding)
+        self._target: float | None = None
         # Each one's least bound so far, against its work.
         first = (0, self.tree.bound)
         self._history: dict[Tree | BestGroups, list[tuple[int, float]]] = {self.tree: [first]}
@@ -88,7 +93,7 @@ class BranchAndBound:
         """Do about the work of this many nodes of the one tree."""
         monitor, tree = self._monitor, self.tree
         until = self._links_visited() + nodes * max(tree.relaxation.links, 1)
-        self._raise_cutoff()
+        self._set_cutoff()
         while self._links_visited() < until and not (tree.is_done or monitor.interrupted()):
             if self.is_full:
                 monitor.note("Branching stopped at its memory limit, and the bound with it.")
@@ -104,20 +109,37 @@ class BranchAndBound:
         if isinstance(which, BestGroups):
             which.grow(self._threads)
         else:
-            tree.exact = closes_gaps(monitor.problem, tree.bound - tree.cutoff)
+            tree.exact = closes_gaps(monitor.problem, tree.bound - monitor.best.objective)
             offer_best(monitor, tree.grow(self._threads))
-            self._raise_cutoff()
+            tree.cutoff = max(tree.cutoff, monitor.best.objective + self._rounding)
         history = self._history[which]
         work, bound = history[-1]
         history.append((max(work, which.links_visited), min(bound, which.bound)))
         if monitor.meets_must_cover or not tree.is_done:
             report_bound(monitor, which.bound + self._rounding)
+        self._set_cutoff()
 
-    def _raise_cutoff(self) -> None:
-        problem = self._monitor.problem
+    def _set_cutoff(self) -> None:
+        """Afterwards, a tree that is done has proved the best plan optimal, or a conflict."""
+        monitor, problem, tree = self._monitor, self._monitor.problem, self.tree
         # Every plan that keeps the limits has a higher objective than this, and no other has.
         infeasible = required_objective(problem) - problem.instance.total_population / 2
-        self.tree.cutoff = max(self._monitor.best.objective, infeasible) + self._rounding
+        to_beat = max(monitor.best.objective, infeasible) + self._rounding
+        if self._target is None:
+            self._target = self._next_target(to_beat)
+        tree.cutoff = max(to_beat, self._target)
+        while tree.is_done and self._target > to_beat:
+            report_bound(monitor, tree.bound + self._rounding)
+            self._target = self._next_target(to_beat)
+            tree.cutoff = max(to_beat, self._target)
+            tree.restart()
+
+    def _next_target(self, to_beat: float) -> float:
+        problem, gap = self._monitor.problem, self.tree.bound - to_beat
+        wide = gap > _LEAST_GAP_FOR_A_TARGET * problem.instance.total_population
+        if wide and self._monitor.meets_must_cover and not closes_gaps(problem, gap):
+            return to_beat + _GAP_LEFT_BY_EACH_TREE * gap
+        return -np.inf
 
     def _links_visited(self) -> int:
         return self.tree.links_visited + self._groups.links_visited_in_all

@@ -45,7 +45,7 @@ class Construction:
         self._colonies[0].best = best_so_far(monitor)
 
     def cycle(self, until_seconds: float) -> list[ScoredPlan]:
-        """Each colony builds γ plans, improves them and updates its τ. Fewer come back if time ran out."""
+        """Each colony builds γ plans, improves them and updates its τ, if time allows."""
         monitor, settings, gamma = self._monitor, self._settings, self._settings.gamma
         drawn = (colony.preferences(settings.alpha, gamma, self._rng) for colony in self._colonies)
         preferences = Preferences(*map(np.concatenate, zip(*drawn, strict=True)))

@@ -47,7 +47,11 @@ class Tree:
         self.relaxation, self.priced = relaxation, priced
         self.cutoff, self.exact = -np.inf, False
         self.nodes_visited = 0
-        self._store, self._size = self.bounded(Nodes.root(relaxation.problem)), 1
+        self.restart()
+
+    def restart(self) -> None:
+        """Go back to the root, as is needed before `cutoff` may fall."""
+        self._store, self._size = self.bounded(Nodes.root(self.relaxation.problem)), 1
 
     @property
     def leaves(self) -> Leaves:
