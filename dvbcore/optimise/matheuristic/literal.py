@@ -23,7 +23,6 @@ from dvbcore.optimise.problem import Problem
 # A larger LP takes HiGHS so long to load that a cancel or the time limit would be missed.
 MOST_COEFFICIENTS = 2_000_000
 _NODES_FOR_EACH_CYCLE = 1_000
-_MEND = "Use the adapted variant."
 
 
 def run_literal(monitor: Monitor, threads: Threads, construction_seconds: float) -> None:
@@ -33,7 +32,8 @@ def run_literal(monitor: Monitor, threads: Threads, construction_seconds: float)
     if data.coefficients > MOST_COEFFICIENTS:
         monitor.note(
             "This network is too large for the literal variant, which built no plan: it begins "
-            f"with {pairs:,} LPs of over {MOST_COEFFICIENTS:,} coefficients each. {_MEND}"
+            f"with {pairs:,} LPs of over {MOST_COEFFICIENTS:,} coefficients each. "
+            "Use the adapted variant."
         )
         return
     robust = _Relaxation(data, threads)
@@ -42,7 +42,8 @@ def run_literal(monitor: Monitor, threads: Threads, construction_seconds: float)
         monitor.note(
             "The literal variant built no plan: this network is too large for it in this time. It "
             f"solved {min(robust.solved, pairs):,} of the {pairs:,} LPs for τ, and a plan takes "
-            f"about {pairs * (len(problem.power_kw) + 1) // 2:,} more. {_MEND} Or allow more time."
+            f"about {pairs * (len(problem.power_kw) + 1) // 2:,} more. "
+            "Allow more time, or use the adapted variant."
         )
         return
     best = built = best_of(plans)
@@ -97,7 +98,8 @@ class _Relaxation:
         if threads.halted():
             return None
         value, basis = first[0]
-        self.solved += sum(threads.map(solve_station, np.flatnonzero(free.any(axis=1)), until))
+        counts = threads.map(solve_station, np.flatnonzero(free.any(axis=1)).tolist(), until)
+        self.solved += sum(counts)
         return None if threads.halted() else (value, np.maximum(values, 0.0))
 
 

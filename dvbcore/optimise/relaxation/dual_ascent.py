@@ -44,7 +44,7 @@ class _Scratch(NamedTuple):
 
 
 def dual_ascent(cuts: Cuts, batch: Batch, objective: Objective) -> NodeBounds:
-    nodes, (stations, levels), testpoints = len(cuts.count), objective.price.shape, len(cuts.lost)
+    nodes, (stations, levels), testpoints = len(cuts.number), objective.price.shape, len(cuts.lost)
     bounds = NodeBounds(np.empty(nodes), *np.empty((3, nodes, stations, levels)))
     scratch = _Scratch(
         np.empty(testpoints),
@@ -62,7 +62,7 @@ def _ascend(
     cuts: Cuts, batch: Batch, objective: Objective, bounds: NodeBounds, work: _Scratch
 ) -> None:
     weight, total = objective.weight, objective.weight.sum()
-    for n in range(len(cuts.count)):
+    for n in range(len(cuts.number)):
         loss = 0.0
         for t in range(len(weight)):
             work.left[t], work.cut_count[t] = (0.0 if cuts.lost[t, n] else weight[t]), 0
@@ -80,12 +80,12 @@ def _sort_by_station(cuts: Cuts, n: int, work: _Scratch) -> None:
     start = work.start
     for s in range(len(start)):
         start[s] = 0
-    for c in range(cuts.count[n]):
+    for c in range(cuts.number[n]):
         start[cuts.station[n, c] + 2] += 1
         work.cut_count[cuts.testpoint[n, c]] += 1
     for s in range(2, len(start)):
         start[s] += start[s - 1]
-    for c in range(cuts.count[n]):
+    for c in range(cuts.number[n]):
         s = cuts.station[n, c] + 1
         work.by_station[start[s]] = c
         start[s] += 1
@@ -134,7 +134,7 @@ def _share_the_rest(cuts: Cuts, n: int, weight: Floats, bounds: NodeBounds, work
     for s in range(joint.shape[0]):
         for level in range(joint.shape[1]):
             reduced[s, level], cut_loss[s, level] = joint[s, level], 0.0
-    for c in range(cuts.count[n]):
+    for c in range(cuts.number[n]):
         s, t = cuts.station[n, c], cuts.testpoint[n, c]
         whole = 0.0 if cuts.lost[t, n] else weight[t]
         left, share = work.left[t], work.left[t] / work.cut_count[t]

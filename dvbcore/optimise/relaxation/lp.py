@@ -34,7 +34,7 @@ class LpBound(NamedTuple):
 def solve_lp(relaxation: Relaxation, node: Nodes) -> LpBound:
     problem, (cuts, _) = relaxation.problem, relaxation.cuts(node)
     weight, levels = relaxation.objective.weight, np.arange(problem.power_kw.shape[1])
-    testpoint, station, begin, end = (each[0, : cuts.count[0]].astype(int) for each in cuts[2:])
+    testpoint, station, begin, end = (each[0, : cuts.number[0]].astype(int) for each in cuts[2:])
     allowed = (levels >= node.low.T) & (levels <= node.high.T)
     cut, level = np.nonzero((begin[:, None] <= levels) & (levels < end[:, None]))
     entries = np.ones(len(cut)), (cut, station[cut] * len(levels) + level)

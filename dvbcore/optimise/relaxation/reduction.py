@@ -68,7 +68,7 @@ def reduce(problem: Problem) -> ReducedNetwork:
     scratch = _Scratch(np.zeros(room), np.zeros(room), np.zeros(room, np.int64))
     _keep_strong(full, most_kw, strong, kept, scratch)
 
-    station, gain, rank = (each[: start[-1]] for each in (station, gain, rank))
+    station, gain, rank = station[: start[-1]], gain[: start[-1]], rank[: start[-1]]
     weak_inside = weak_inside[: window_start[-1]]
     # The worst places are given out window by window. The others go by strength at full power.
     place = np.minimum(rank + WORST_PLACES, stations - 1)
@@ -96,7 +96,7 @@ def reduce(problem: Problem) -> ReducedNetwork:
 
 
 def _single(values: Floats) -> Floats:
-    return values.astype(np.float32)  # type: ignore[return-value]
+    return values.astype(np.float32)
 
 
 def _strong_counts(problem: Problem) -> Ints:

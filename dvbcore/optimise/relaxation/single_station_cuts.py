@@ -26,12 +26,12 @@ _CUTS_FOR_EACH_TESTPOINT = 6
 class Cuts(NamedTuple):
     """Testpoints are counted by their place in the list that was searched.
 
-    `lost[t, n]`: no powers in node n cover t. The node has `count[n]` cuts. Its cut c loses
+    `lost[t, n]`: no powers in node n cover t. The node has `number[n]` cuts. Its cut c loses
     `testpoint[n, c]` when `station[n, c]` is at a level in `begin[n, c]:end[n, c]`.
     """
 
     lost: Bools
-    count: Ints
+    number: Ints
     testpoint: Ints
     station: Ints
     begin: Ints
@@ -153,17 +153,17 @@ def _add_cuts(signals: Signals, batch: Batch, j: int, t: int, link: _Link, cuts:
         for level in range(len(power_kw)):
             begin += harmful * power_kw[level] <= link.most[n]
             end += useful * power_kw[level] < link.least[n]
-        begin, end, c = max(begin, batch.low[s, n]), min(end, batch.high[s, n] + 1), cuts.count[n]
+        begin, end, c = max(begin, batch.low[s, n]), min(end, batch.high[s, n] + 1), cuts.number[n]
         if begin < end and c < cuts.station.shape[1]:
             cuts.testpoint[n, c], cuts.station[n, c] = t, s
             cuts.begin[n, c], cuts.end[n, c] = begin, end
-            cuts.count[n] += 1
+            cuts.number[n] += 1
 
 
 @inner_kernel
 def add_losses(cuts: Cuts, weight: Floats, loss: Floats) -> None:
     """Add the weight that the cuts on one station lose to `loss`, which is nodes × levels."""
-    for n in range(len(cuts.count)):
-        for c in range(cuts.count[n]):
+    for n in range(len(cuts.number)):
+        for c in range(cuts.number[n]):
             for level in range(cuts.begin[n, c], cuts.end[n, c]):
                 loss[n, level] += weight[cuts.testpoint[n, c]]
