@@ -19,6 +19,7 @@ from tests.builders import ROOT
 from tests.pages.app import address, figure, labelled, open_page, plain, ran, words
 from tests.pages.at_once import run_jobs_at_once
 from tests.studies.cases import PATTERN, with_aerials
+from ui.compare import work_order
 
 INSTANCE = with_aerials()
 FULL = Plan.full_power(INSTANCE)
@@ -88,6 +89,15 @@ def test_the_changes_by_station_by_town_and_in_order(catalogue, rule):
     assert by_town == changes.people_gained + changes.people_lost > 0
     assert "change the antenna pattern" in words(view("Antenna patterns"))
     assert order_of_work(INSTANCE, after, rule=rule).describe() in words(view("Order of work"))
+
+
+def test_a_long_order_of_work_is_left_to_a_run(catalogue, monkeypatch):
+    monkeypatch.setattr(work_order, "_STEPS_AT_ONCE", 1)
+    after = FULL.replace(erp_kw=FULL.erp_kw / 4)
+    app = open_page("compare", "changes", plan=catalogue.save("Lower", after))
+    app = ran(labelled(app.button_group, "View").set_value("Order of work"))
+    assert len(app.table[0].value) == 2
+    assert len(ran(labelled(app.button, "Put all 6 in order").click()).table[0].value) == 6
 
 
 def test_a_plan_is_kept_from_the_curve_of_coverage_against_changes(workspace, catalogue):

@@ -47,6 +47,10 @@ def test_a_search_keeps_the_limits_at_hand_and_is_checked_by_both_rules(workspac
     assert figure(app, "Under the broadcast rule") == f"{after.percent:.1f} %"
     assert figure(app, "Under the paper's rule") == f"{evaluate(instance, plan).percent:.1f} %"
     assert not app.warning
+    app.session_state["search details"] = True
+    details = ran(app).table[0].value
+    assert details["Upper bound"].tolist() == ["–", "no useful bound was found"]
+    assert "Gap" not in details
 
 
 def test_a_plan_that_is_worse_under_the_broadcast_rule_gets_a_warning(workspace):
@@ -94,6 +98,8 @@ def test_the_methods_are_ranked_before_the_trim_and_show_no_useless_bound(worksp
     results[-1] = dataclasses.replace(results[-1], bound_percent=70.0)
     catalogue.save_comparison("Bounded", Comparison(entries=entries), results)
     assert table_of(ran(app))["Upper bound"]["Exact"] == "70.00 % (gap 3.00)"
+    app.session_state["search details"] = True
+    assert len(ran(app).table[1].value) == 1 + 5  # Full power, and the runs that gave a plan.
 
 
 def test_the_methods_take_the_papers_rule_and_name_the_limits_left_out(workspace):
