@@ -201,4 +201,5 @@ def test_a_workspace_of_the_first_release_shows_all_its_plans_and_studies(worksp
         app = open_page("share", "workspace")
         app = ran(app.button(key=f"open Runs {run.id}").click())
         assert app.title[0].value != "Share"
-        assert app.get("plotly_chart") and not app.error
+        assert app.get("plotly_chart") or app.get("deck_gl_json_chart"), run.title
+        assert not app.error

@@ -129,7 +129,7 @@ def test_an_edit_takes_plans_and_limits_along_and_says_what_changed(workspace, w
         "In each of them, removed stations are left out (S4).",
         "The limits carried over, with changes.",
         "Limits on removed stations are dropped (S4).",
-        "Runs and studies stay with the earlier network, on the Workspace page.",
+        "Runs and studies stay with the earlier network, under Share, Workspace.",
     )
     assert worked.network.record.limits.keep_on == ("S2", "S4")
 
