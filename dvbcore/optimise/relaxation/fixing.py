@@ -69,7 +69,9 @@ class PlanBuilder:
         """A plan in each node."""
         problem, influence, count = self._problem, self._network.influence, len(nodes.low)
         order = np.argsort(-_INFLUENCE_POWER * np.log(influence) - rng.gumbel(size=len(influence)))
-        cap_share = np.exp(rng.uniform(np.log(_LEAST_CAP_PRICE), np.log(_GREATEST_CAP_PRICE), count))
+        cap_share = np.exp(
+            rng.uniform(np.log(_LEAST_CAP_PRICE), np.log(_GREATEST_CAP_PRICE), count)
+        )
         kw_price = cap_share * problem.instance.total_population / (problem.cap_kw or 1.0)
         power_cost = (preferences.slope * kw_price[:, None])[..., None] * problem.power_kw
         score = preferences.score - power_cost * any(self._guidance)
