@@ -79,7 +79,7 @@ def activity() -> None:
 
 def new_plan() -> None:
     """A search that ends changes nothing. Its plan is offered here, to take or decline."""
-    followed = st.session_state.get(_FOLLOWED)
+    followed: set[str] = st.session_state.get(_FOLLOWED, set())
     runs = running.runs("solve") if followed else []
     ended = [run for run in runs if run.id in followed and not run.active]
     name = running.best_plan(ended[0]) if ended else None
