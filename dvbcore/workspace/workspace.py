@@ -1,4 +1,4 @@
-"""A workspace: one person's networks, band settings, plans and runs. docs/hosting.md maps it."""
+"""A workspace: one person's networks, band settings, plans and runs. See docs/workspace.md."""
 
 import contextlib
 import shutil
