@@ -149,8 +149,8 @@ def test_a_pattern_serves_two_towns_that_no_powers_can_and_the_bound_allows_for_
     rivals = two_rivals(own_dbuvm=60.0, other_dbuvm=49.0)
     # Each town lies beyond its own station, and off the line that the other's signal comes along.
     rivals = rivals.replace(testpoints=rivals.testpoints.assign(lat=[1.01, -0.01]))
-    options = SolveOptions(iterations=60, limits=Limits(keep_on=["north", "south"]))
-    assert solve(rivals, options).coverage_percent < 100
+    options = SolveOptions(iterations=300, limits=Limits(keep_on=["north", "south"]))
+    assert solve(rivals, options.replace(method="exact")).bound_percent < 100
     result = solve(rivals, options.replace(patterns=2))
     assert (result.coverage_percent, result.status) == (100, "optimal")
 

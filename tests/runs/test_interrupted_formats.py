@@ -88,20 +88,14 @@ def test_an_energy_curve_resumes_with_its_first_point(stored):
     assert len(curve_of(run)) > 1
 
 
-@pytest.mark.parametrize(("limits", "from_best"), [({}, True), ({"most_changes": 2}, False)])
-def test_a_resumed_search_counts_changes_from_its_first_start(
-    stored, monkeypatch, limits, from_best
+def test_a_resumed_search_goes_on_from_its_best_and_counts_changes_from_its_first_start(
+    stored, monkeypatch
 ):
-    run, starts = interrupted(stored, "solve"), []
+    run, asked = interrupted(stored, "solve"), {}
     best, params = results_of(run)["Nominal"], copy.deepcopy(run.params)
-    params["entries"][1]["options"]["limits"] |= limits
     params["start"]["erp_kw"][1] = 0.0
     run.request.replace(params=params).write(run.folder / "request.json")
-    monkeypatch.setattr(
-        "dvbcore.jobs.solve.solve", lambda *_, start, **__: starts.append(start) or best
-    )
+    monkeypatch.setattr("dvbcore.jobs.solve.solve", lambda *_, **given: asked.update(given) or best)
     go_on(run)
-    assert list(best.plan.erp_kw) != params["start"]["erp_kw"]
-    assert list(starts[0].erp_kw) == (
-        list(best.plan.erp_kw) if from_best else params["start"]["erp_kw"]
-    )
+    assert list(asked["start"].erp_kw) == list(best.plan.erp_kw) != params["start"]["erp_kw"]
+    assert list(asked["baseline"].erp_kw) == params["start"]["erp_kw"]

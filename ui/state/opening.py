@@ -60,6 +60,10 @@ def set_instance(
     if today:
         Catalogue(workspace(), edit.network).save(TODAY, today, replace=True)
     is_other = edit.network != current.network()
+    if is_other:
+        # Kept first: a run that is cut short after the next line makes the same edit again, and
+        # then finds nothing to tell.
+        st.session_state[_EDIT] = edit
     open_network(edit.network)
     current.set_bands(new.uncertainty)
     if is_edit and is_other:
@@ -68,7 +72,6 @@ def set_instance(
         tab.change(plan=plan, what_ifs=was.what_ifs, remembered=was.remembered)
     if (rule := rule or (was.rule if is_edit else None)) and rule in rules_of(new):
         current.set_rule(rule)
-    st.session_state[_EDIT] = edit
 
 
 def edit_notes() -> tuple[str, ...]:
