@@ -38,9 +38,11 @@ def under_broadcast_rule(baseline: str, name: str) -> None:
     figures = f"{percent(check.after.percent)}, against {percent(check.before.percent)}"
     if check.is_worse:
         sign = ":orange[:material/warning:]"
-        st.markdown(f"{sign} Under the broadcast rule it serves **fewer** people: {figures}.")
+        st.markdown(
+            f"{sign} Under the broadcast rule the plan shown serves **fewer** people: {figures}."
+        )
     else:
-        st.markdown(f"Under the broadcast rule it serves {figures}.")
+        st.markdown(f"Under the broadcast rule the plan shown serves {figures}.")
 
 
 def _protection(coverage: Coverage) -> None:
