@@ -8,9 +8,10 @@ BIN := .venv/bin
 run: .venv/.app
 	$(BIN)/dvbplan app $(ARGS)
 
+# Files go in their own order, so that the slow browser tests start early.
 test: .venv/.dev
 	$(BIN)/python scripts/compile_kernels.py
-	$(BIN)/pytest -n 2 --dist loadfile $(ARGS)
+	$(BIN)/pytest -n 2 --dist loadfile --no-loadscope-reorder $(ARGS)
 
 lint: .venv/.dev
 	$(BIN)/ruff check .

@@ -2,10 +2,12 @@
 
 import re
 import shlex
+import sys
 
 import pytest
 
-from tests.builders import ROOT, run_cli
+from dvbcore.cli import main
+from tests.builders import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
@@ -30,8 +32,11 @@ def test_examples_run(page, tmp_path, monkeypatch):
         if isinstance(example, str):
             exec(example, names)
         else:
-            done = run_cli(*example, cwd=tmp_path)
-            assert done.returncode == 0, f"{example}: {done.stderr}"
+            # In this process, because starting one for each line takes longer than the examples.
+            monkeypatch.setattr(sys, "argv", ["dvbplan", *example])
+            with pytest.raises(SystemExit) as ended:
+                main()
+            assert not ended.value.code, example
 
 
 def anchors_in(page):

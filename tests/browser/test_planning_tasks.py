@@ -8,6 +8,7 @@ from playwright.sync_api import expect
 
 from dvbcore.coverage import evaluate
 from dvbcore.jobs.studies import study_folder
+from dvbcore.model.plan import Plan
 from dvbcore.model.uncertainty import Uncertainty
 from dvbcore.studies.sweep.run import open_sweep
 from dvbcore.workspace.catalogue import Catalogue
@@ -83,11 +84,19 @@ def test_a_search_with_delays_becomes_the_plan_and_its_changes_are_listed(tab, c
     name = "Paper's five bands, 3 changes, with delays"
     expect(tab.sidebar).to_contain_text(f"Plan {name}")
     tab.fill("Most changes", "")
-    coverage = evaluate(catalogue.network.instance(), catalogue.plans()[name].plan)
+    instance, plan = catalogue.network.instance(), catalogue.plans()[name].plan
+    coverage = evaluate(instance, plan)
     assert tab.metric("Under the paper's rule") == f"{coverage.percent:.1f} %"
     tab.main.get_by_role("link", name="List the changes").click()
     tab.see(f"to {coverage.percent:.1f} %")
-    expect(tab.main.locator("canvas table").first).to_contain_text("retime")
+    # Which changes a timed search finds depends on the machine, so the plan says what to expect.
+    changed = instance.stations["name"][plan.changed_from(Plan.full_power(instance))]
+    assert 1 <= len(changed) <= 3
+    table = tab.main.locator("canvas table").first
+    expect(table).to_have_attribute("aria-rowcount", str(len(changed) + 1))
+    for station in changed:
+        expect(table).to_contain_text(station)
+    assert ("retime" in table.text_content()) == plan.delay_us.any()
 
 
 def test_a_point_of_a_sweep_opens_its_map_and_its_plan(tab, catalogue):

@@ -1,6 +1,7 @@
 """Addresses, and that nothing is lost while a run is going."""
 
 import contextlib
+import re
 import subprocess
 import sys
 
@@ -44,8 +45,8 @@ def test_every_old_address_leads_to_its_content(dashboard, workspace):
         dashboard.page.goto(f"{dashboard.server.url}/{old}?plan=Γ = 5")
         expect(dashboard.page).to_have_title(f"{page.title()} · dvbplan")
         expect(dashboard.sidebar).to_contain_text("Plan Γ = 5")
-        dashboard.idle(50)
-        assert section in (None, dashboard.address.get("section"))
+        if section:
+            expect(dashboard.page).to_have_url(re.compile(rf"[?&]section={section}\b"))
         expect(dashboard.page.get_by_role("dialog")).to_have_count(0)
 
 
