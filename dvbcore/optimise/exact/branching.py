@@ -92,9 +92,9 @@ class BranchAndBound:
     def branch(self, nodes: int) -> None:
         """Do about the work of this many nodes of the one tree."""
         monitor, tree = self._monitor, self.tree
-        until = self._links_visited() + nodes * max(tree.relaxation.links, 1)
+        until = self._work() + nodes * tree.relaxation.work_per_node
         self._set_cutoff()
-        while self._links_visited() < until and not (tree.is_done or monitor.interrupted()):
+        while self._work() < until and not (tree.is_done or monitor.interrupted()):
             if self.is_full:
                 monitor.note("Branching stopped at its memory limit, and the bound with it.")
                 break
@@ -114,7 +114,7 @@ class BranchAndBound:
             tree.cutoff = max(tree.cutoff, monitor.best.objective + self._rounding)
         history = self._history[which]
         work, bound = history[-1]
-        history.append((max(work, which.links_visited), min(bound, which.bound)))
+        history.append((max(work, which.work), min(bound, which.bound)))
         if monitor.meets_must_cover or not tree.is_done:
             report_bound(monitor, which.bound + self._rounding)
         self._set_cutoff()
@@ -141,8 +141,8 @@ class BranchAndBound:
             return to_beat + _GAP_LEFT_BY_EACH_TREE * gap
         return -np.inf
 
-    def _links_visited(self) -> int:
-        return self.tree.links_visited + self._groups.links_visited_in_all
+    def _work(self) -> int:
+        return self.tree.work + self._groups.work_in_all
 
     def _able_to_grow(self) -> list[Tree | BestGroups]:
         able = [each for each in self._history if each.bytes_used <= MOST_BYTES]
@@ -150,10 +150,10 @@ class BranchAndBound:
 
     def _next(self) -> Tree | BestGroups:
         able = self._able_to_grow()
-        equal_work = min(each.links_visited for each in able)
+        equal_work = min(each.work for each in able)
 
         def bound_then(each: Tree | BestGroups) -> float:
             return float(np.interp(equal_work, *np.transpose(self._history[each])))
 
         share = dict.fromkeys(able, _RUNNER_UP_SHARE) | {min(able, key=bound_then): 1.0}
-        return min(able, key=lambda each: each.links_visited / share[each])
+        return min(able, key=lambda each: each.work / share[each])

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dvbcore.arrays import Floats, Ints
-from dvbcore.compiled import inner_kernel, kernel
+from dvbcore.arrays import Bools, Floats, Ints
+from dvbcore.compiled import inlined, inner_kernel
 from dvbcore.optimise.relaxation.single_station_cuts import Cuts
 from dvbcore.optimise.relaxation.window_slack import Batch
 
@@ -23,16 +23,18 @@ class Objective(NamedTuple):
 
 
 class NodeBounds(NamedTuple):
-    """No plan in node n has an objective over `bound[n]`. The rest are nodes × stations × levels.
+    """No plan in node n has an objective over `bound[n]`. The costs are nodes × stations × levels.
 
     With one level fixed, the bound falls by its `reduced_cost`. `joint_cost` is less, but adds up
-    over the stations. `cut_loss` is the whole weight of a level's cuts.
+    over the stations. `cut_loss` is the whole weight of a level's cuts. Outside a node's ranges
+    they mean nothing. They are all zero for a station that is not `costly[n, s]`.
     """
 
     bound: Floats
     reduced_cost: Floats
     joint_cost: Floats
     cut_loss: Floats
+    costly: Bools
 
 
 class _Scratch(NamedTuple):
@@ -45,7 +47,9 @@ class _Scratch(NamedTuple):
 
 def dual_ascent(cuts: Cuts, batch: Batch, objective: Objective) -> NodeBounds:
     nodes, (stations, levels), testpoints = len(cuts.number), objective.price.shape, len(cuts.lost)
-    bounds = NodeBounds(np.empty(nodes), *np.empty((3, nodes, stations, levels)))
+    costly = np.tile(objective.price.any(axis=1), (nodes, 1))
+    reduced_cost, joint_cost, cut_loss = np.zeros((3, nodes, stations, levels))
+    bounds = NodeBounds(np.zeros(nodes), reduced_cost, joint_cost, cut_loss, costly)
     scratch = _Scratch(
         np.empty(testpoints),
         np.empty(testpoints, np.int64),
@@ -57,45 +61,52 @@ def dual_ascent(cuts: Cuts, batch: Batch, objective: Objective) -> NodeBounds:
     return bounds
 
 
-@kernel
+@inner_kernel
 def _ascend(
     cuts: Cuts, batch: Batch, objective: Objective, bounds: NodeBounds, work: _Scratch
 ) -> None:
-    weight, total = objective.weight, objective.weight.sum()
-    for n in range(len(cuts.number)):
-        loss = 0.0
-        for t in range(len(weight)):
-            work.left[t], work.cut_count[t] = (0.0 if cuts.lost[t, n] else weight[t]), 0
-            loss += weight[t] - work.left[t]
-        _sort_by_station(cuts, n, work)
+    weight, bound = objective.weight, bounds.bound
+    for t in range(len(weight)):
+        lost, own = cuts.lost[t], weight[t]
+        for n in range(len(bound)):
+            bound[n] += 0.0 if lost[n] else own
+    for n in range(len(bound)):
+        _gather(cuts, n, weight, work)
         for s in objective.order:
-            levels = (int(batch.low[s, n]), int(batch.high[s, n]))
-            loss += _claim(cuts, (n, s), levels, objective.price[s], bounds.joint_cost[n, s], work)
-        bounds.bound[n] = total - loss
+            bounds.costly[n, s] |= work.start[s] < work.start[s + 1]
+            if bounds.costly[n, s]:
+                levels = (np.int64(batch.low[s, n]), np.int64(batch.high[s, n]))
+                cost = bounds.joint_cost[n, s]
+                bound[n] -= _claim(cuts, (n, s), levels, objective.price[s], cost, work)
+                for level in range(len(cost)):
+                    bounds.reduced_cost[n, s, level] = cost[level]
         _share_the_rest(cuts, n, weight, bounds, work)
 
 
-@inner_kernel
-def _sort_by_station(cuts: Cuts, n: int, work: _Scratch) -> None:
+@inlined
+def _gather(cuts: Cuts, n: int, weight: Floats, work: _Scratch) -> None:
+    """Sort a node's cuts by station, and give their testpoints their whole weights."""
     start = work.start
     for s in range(len(start)):
         start[s] = 0
     for c in range(cuts.number[n]):
+        t = cuts.testpoint[n, c]
         start[cuts.station[n, c] + 2] += 1
-        work.cut_count[cuts.testpoint[n, c]] += 1
+        work.left[t], work.cut_count[t] = (0.0 if cuts.lost[t, n] else weight[t]), 0
     for s in range(2, len(start)):
         start[s] += start[s - 1]
     for c in range(cuts.number[n]):
         s = cuts.station[n, c] + 1
         work.by_station[start[s]] = c
         start[s] += 1
+        work.cut_count[cuts.testpoint[n, c]] += 1
 
 
-@inner_kernel
+@inlined
 def _claim(
     cuts: Cuts,
     which: tuple[int, int],
-    levels: tuple[int, int],
+    levels: tuple[np.int64, np.int64],
     price: Floats,
     cost: Floats,
     work: _Scratch,
@@ -106,8 +117,7 @@ def _claim(
     for level in range(low, high + 1):
         loss[level] = 0.0
     for c in own:
-        for level in range(cuts.begin[n, c], cuts.end[n, c]):
-            loss[level] += left[cuts.testpoint[n, c]]
+        _add(loss, cuts.begin[n, c], cuts.end[n, c], left[cuts.testpoint[n, c]])
     least = cheapest = np.inf
     for level in range(low, high + 1):
         least, cheapest = min(least, loss[level] + price[level]), min(cheapest, price[level])
@@ -122,23 +132,27 @@ def _claim(
                 share = max(share, loss[level])
             claim = share * left[t]
             left[t] -= claim
-            for level in range(cuts.begin[n, c], cuts.end[n, c]):
-                cost[level] += claim
+            _add(cost, cuts.begin[n, c], cuts.end[n, c], claim)
     return least
 
 
-@inner_kernel
+@inlined
 def _share_the_rest(cuts: Cuts, n: int, weight: Floats, bounds: NodeBounds, work: _Scratch) -> None:
     """Weight that nobody claimed counts whole for one station, or in equal shares for all."""
-    reduced, joint, cut_loss = bounds.reduced_cost[n], bounds.joint_cost[n], bounds.cut_loss[n]
-    for s in range(joint.shape[0]):
-        for level in range(joint.shape[1]):
-            reduced[s, level], cut_loss[s, level] = joint[s, level], 0.0
     for c in range(cuts.number[n]):
-        s, t = cuts.station[n, c], cuts.testpoint[n, c]
-        whole = 0.0 if cuts.lost[t, n] else weight[t]
-        left, share = work.left[t], work.left[t] / work.cut_count[t]
-        for level in range(cuts.begin[n, c], cuts.end[n, c]):
-            reduced[s, level] += left
-            joint[s, level] += share
-            cut_loss[s, level] += whole
+        s, t, begin, end = (
+            cuts.station[n, c],
+            cuts.testpoint[n, c],
+            cuts.begin[n, c],
+            cuts.end[n, c],
+        )
+        _add(bounds.reduced_cost[n, s], begin, end, work.left[t])
+        _add(bounds.joint_cost[n, s], begin, end, work.left[t] / work.cut_count[t])
+        _add(bounds.cut_loss[n, s], begin, end, 0.0 if cuts.lost[t, n] else weight[t])
+
+
+@inlined
+def _add(costs: Floats, begin: int, end: int, amount: float) -> None:
+    """Over every level, because a loop of varying length costs more in missed predictions."""
+    for level in range(len(costs)):
+        costs[level] += amount if (begin <= level) & (level < end) else 0.0

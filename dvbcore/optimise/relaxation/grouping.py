@@ -28,8 +28,8 @@ class BestGroups:
     def __init__(self, whole: Relaxation, seed: int) -> None:
         self._whole, self._rng = whole, np.random.default_rng(seed)
         self._untried, self._candidates = list(_GROUP_COUNTS), list[Groups]()
-        self._due = _FIRST_NODES * whole.links
-        self.links_visited_in_all = 0
+        self._due = _FIRST_NODES * whole.work_per_node
+        self.work_in_all = 0
         self.is_exhausted = False  # whether a grouping had nothing left to split
 
     @property
@@ -37,9 +37,9 @@ class BestGroups:
         return min((each.bound for each in self._candidates), default=np.inf)
 
     @property
-    def links_visited(self) -> int:
+    def work(self) -> int:
         """The work that one candidate has had."""
-        return min((each.links_visited for each in self._candidates), default=0)
+        return min((each.work for each in self._candidates), default=0)
 
     @property
     def bytes_used(self) -> int:
@@ -50,12 +50,12 @@ class BestGroups:
         if self._untried:
             group = group_of_each(network, self._untried.pop(), self._rng)
             self._candidates.append(Groups(problem, network, group))
-        behind = min(self._candidates, key=lambda each: each.links_visited)
-        before = behind.links_visited
+        behind = min(self._candidates, key=lambda each: each.work)
+        before = behind.work
         behind.grow(threads)
-        self.links_visited_in_all += behind.links_visited - before
-        self.is_exhausted = behind.links_visited == before and not threads.halted()
-        if self.links_visited >= self._due and not self._untried:
+        self.work_in_all += behind.work - before
+        self.is_exhausted = behind.work == before and not threads.halted()
+        if self.work >= self._due and not self._untried:
             self._candidates.sort(key=lambda each: each.bound)
             del self._candidates[(len(self._candidates) + 1) // 2 :]
             self._due *= 2

@@ -16,7 +16,10 @@ from dvbcore.optimise.relaxation.reduction import ReducedNetwork
 from dvbcore.optimise.relaxation.tree import Tree, split
 
 # Each leaf keeps a cost for every level of these.
-_PRICED_STATIONS = 40
+_PRICED_STATIONS = 16
+# A tree gets work in proportion to how far its splits lower its bound. It waits while it has had
+# this much more than its due, counted from a head start that lets every tree begin.
+_MOST_LEAD, _HEAD_START_NODES = 1.3, 200
 # Each change of price is added to the bounds, and so their errors add up too.
 _ROUNDING = 1e-9
 
@@ -41,15 +44,18 @@ class Groups:
         return sum(tree.bound for tree in self.trees) + _ROUNDING * self._greatest_price
 
     @property
-    def links_visited(self) -> int:
-        return sum(tree.links_visited for tree in self.trees)
+    def work(self) -> int:
+        return sum(tree.work for tree in self.trees)
 
     @property
     def bytes_used(self) -> int:
         return sum(tree.bytes_used for tree in self.trees)
 
     def grow(self, threads: Threads) -> None:
-        split(self.trees, [tree.best_to_split() for tree in self.trees], threads)
+        chosen = {tree: leaves for tree in self.trees if len(leaves := tree.best_to_split())}
+        load = {tree: _load(tree) for tree in chosen}
+        due = [tree for tree in chosen if load[tree] <= _MOST_LEAD * min(load.values())]
+        split(due, [chosen[tree] for tree in due], threads)
         if not threads.halted():
             self._update_prices()
 
@@ -66,6 +72,11 @@ class Groups:
             for own, price, new in zip(leaves, prices, updated, strict=True):
                 price[:] = new
                 _charge(own.cost, i, price, own.bound)
+
+
+def _load(tree: Tree) -> float:
+    work = tree.work + _HEAD_START_NODES * tree.relaxation.work_per_node
+    return work / tree.pseudo_costs.usual_fall
 
 
 @inner_kernel

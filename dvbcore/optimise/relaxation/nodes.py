@@ -5,6 +5,7 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from dvbcore.arrays import Floats, Ints
+from dvbcore.compiled import inner_kernel
 from dvbcore.coverage.rule import PlanRange
 from dvbcore.optimise.milp_reporting import ScoredPlan
 from dvbcore.optimise.problem import Problem
@@ -34,12 +35,11 @@ class Nodes(NamedTuple):
     def take(self, which: object) -> "Nodes":
         return Nodes(self.low[which], self.high[which])  # type: ignore[call-overload]
 
-    def halves(self, station: Ints) -> "Nodes":
-        """The lower half of one station's range in each node, and then the upper halves."""
+    def split(self, station: Ints, level: Ints) -> "Nodes":
+        """Each node with its station at `level` or below, and then each with it above."""
         count = len(station)
         rows, (low, high) = np.arange(count), (np.tile(end, (2, 1)) for end in self)
-        middle = (low[rows, station].astype(np.int64) + high[rows, station]) // 2
-        high[rows, station], low[count + rows, station] = middle, middle + 1
+        high[rows, station], low[count + rows, station] = level, level + 1
         return Nodes(low, high)
 
     def least_kw(self, problem: Problem) -> Floats:
@@ -70,8 +70,9 @@ class Relaxation:
         self.price = np.zeros(problem.power_kw.shape)
         order = np.argsort(-network.influence, kind="stable")
         self.objective = Objective(weight[self.testpoints].astype(float), self.price, order)
-        self.links = int(np.diff(network.signals.start)[self.testpoints].sum())
-        fitting = _LINKS_IN_A_BATCH // max(self.links, 8 * self.price.size)
+        links = int(np.diff(network.signals.start)[self.testpoints].sum())
+        self.work_per_node = links + self.price.size
+        fitting = _LINKS_IN_A_BATCH // max(links, 8 * self.price.size)
         self.batch_size = min(max(fitting, _FEWEST_IN_A_BATCH), _MOST_IN_A_BATCH)
 
     def cuts(self, nodes: Nodes) -> tuple[Cuts, Batch]:
@@ -99,3 +100,21 @@ class Relaxation:
             total_kw = nodes.least_kw(problem).sum(axis=1)
             bounds.bound[total_kw > self.cap_kw * (1 + _CAP_TOLERANCE)] = -np.inf
         return bounds
+
+
+@inner_kernel
+def narrow(nodes: Nodes, bounds: NodeBounds, cutoff: float) -> None:
+    """Drop the levels at the ends of each range that cannot beat `cutoff`. A node with nothing
+    left gets a bound of minus infinity."""
+    for n in range(len(bounds.bound)):
+        spare = bounds.bound[n] - cutoff
+        for s in range(nodes.low.shape[1]):
+            low, high = np.int64(nodes.low[n, s]), np.int64(nodes.high[n, s])
+            while low <= high and bounds.reduced_cost[n, s, low] >= spare:
+                low += 1
+            while low < high and bounds.reduced_cost[n, s, high] >= spare:
+                high -= 1
+            if low > high:
+                bounds.bound[n] = -np.inf
+                break
+            nodes.low[n, s], nodes.high[n, s] = low, high

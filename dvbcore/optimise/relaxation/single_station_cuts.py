@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dvbcore.arrays import Bools, Floats, Ints
-from dvbcore.compiled import inner_kernel
+from dvbcore.compiled import inlined, inner_kernel
 from dvbcore.optimise.relaxation.window_slack import (
     INFINITY,
     Batch,
@@ -96,7 +96,7 @@ def _find_cuts(
                 _add_cuts(signals, batch, j, at, link, cuts)
 
 
-@inner_kernel
+@inlined
 def _can_harm(
     signals: Signals,
     batch: Batch,
@@ -118,7 +118,7 @@ def _can_harm(
     return bool(found)
 
 
-@inner_kernel
+@inlined
 def _can_fade(
     signals: Signals,
     batch: Batch,
@@ -142,7 +142,7 @@ def _can_fade(
     return bool(found)
 
 
-@inner_kernel
+@inlined
 def _add_cuts(signals: Signals, batch: Batch, j: int, t: int, link: _Link, cuts: Cuts) -> None:
     s, useful, harmful = signals.station[j], signals.useful[j], signals.harmful[j]
     power_kw = signals.power_kw[s]

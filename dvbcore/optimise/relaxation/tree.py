@@ -8,30 +8,44 @@ import numpy as np
 from dvbcore.arrays import Floats, Ints
 from dvbcore.optimise.milp_reporting import ScoredPlan
 from dvbcore.optimise.milp_threads import Threads
-from dvbcore.optimise.relaxation.branching_rule import SINGLE_PLAN, narrow_and_choose
-from dvbcore.optimise.relaxation.nodes import Nodes, Relaxation
+from dvbcore.optimise.relaxation.branching_rule import (
+    SINGLE_PLAN,
+    SPLITS_TRIED,
+    PseudoCosts,
+    Splits,
+    Trial,
+)
+from dvbcore.optimise.relaxation.nodes import Nodes, Relaxation, narrow
 
 # Each step splits this share of the leaves: few enough that it is still nearly best first.
 _GROWTH = 0.05
 _FEWEST_SPLIT, _MOST_SPLIT = 16, 1_024
+# Strong branching gets a tree's first few nodes, and then this share of its work.
+_FIRST_NODES_TRIED, _STRONG_BRANCHING_SHARE = 3, 0.25
 MOST_BYTES = 800_000_000
 _SINGLE_PRECISION = 1e-7
 _NO_STATIONS = np.zeros(0, np.int64)
 
 
 class Leaves(NamedTuple):
-    """`station` is the one to split. `cost[n, i, l]` is the joint cost of the i-th priced station's
-    level l, without its price, and counted from the cheapest."""
+    """`station`, `level` and `estimate` are each leaf's split. `cost[n, i, l]` is the joint cost
+    of the i-th priced station's level l, without its price, and counted from the cheapest."""
 
     low: Ints
     high: Ints
     bound: Floats
     station: Ints
+    level: Ints
+    estimate: Floats
     cost: Floats
 
     @property
     def nodes(self) -> Nodes:
         return Nodes(self.low, self.high)
+
+    @property
+    def splits(self) -> Splits:
+        return Splits(self.station, self.level, self.estimate)
 
     def take(self, which: object) -> "Leaves":
         return Leaves(*(part[which] for part in self))  # type: ignore[call-overload]
@@ -47,6 +61,7 @@ class Tree:
         self.relaxation, self.priced = relaxation, priced
         self.cutoff, self.exact = -np.inf, False
         self.nodes_visited = 0
+        self.pseudo_costs = PseudoCosts(relaxation)
         self.restart()
 
     def restart(self) -> None:
@@ -62,9 +77,8 @@ class Tree:
         return float(self.leaves.bound.max(initial=self.cutoff))
 
     @property
-    def links_visited(self) -> int:
-        """The work so far."""
-        return self.nodes_visited * max(self.relaxation.links, 1)
+    def work(self) -> int:
+        return self.nodes_visited * self.relaxation.work_per_node
 
     @property
     def bytes_used(self) -> int:
@@ -89,15 +103,18 @@ class Tree:
         """New leaves. This changes nothing, so threads may call it."""
         relaxation = self.relaxation
         nodes = nodes.within(relaxation.problem, relaxation.cap_kw)
-        bounds, station = relaxation.bounds(nodes, exact=self.exact), np.empty(len(nodes.low), int)
-        narrow_and_choose(nodes, bounds, self.cutoff, relaxation.objective.order, station)
+        bounds = relaxation.bounds(nodes, exact=self.exact)
+        narrow(nodes, bounds, self.cutoff)
+        station, level, estimate = self.pseudo_costs.choose(nodes, bounds)
         price = relaxation.price[self.priced]
         cost = bounds.joint_cost[:, self.priced] - price
+        levels, ends = np.arange(price.shape[1]), [end[:, self.priced, None] for end in nodes]
+        cost[(levels < ends[0]) | (levels > ends[1])] = np.inf
         cost -= cost.min(axis=2, keepdims=True)
         # Kept in single precision: rounded down, and the bound raised by what that takes off.
         kept = (cost * (1 - _SINGLE_PRECISION)).astype(np.float32)
         taken_off = ((cost + price).min(axis=2) - (kept + price).min(axis=2)).sum(axis=1)
-        return Leaves(*nodes, bounds.bound + taken_off, station, kept)
+        return Leaves(*nodes, bounds.bound + taken_off, station, level, estimate, kept)
 
     def best_to_split(self, priority: Floats | None = None) -> Ints:
         """The leaves with the highest bounds, or with the highest `priority`."""
@@ -131,11 +148,12 @@ class Tree:
 
 
 def split(trees: Sequence[Tree], chosen: Sequence[Ints], threads: Threads) -> None:
-    """Halve the chosen leaves of each tree. If the run is interrupted, nothing changes."""
+    """Split the chosen leaves of each tree. If the run is interrupted, no leaf is replaced."""
+    _branch_strongly(trees, chosen, threads)
     tasks = []
     for tree, parents in zip(trees, chosen, strict=True):
         leaves = tree.leaves
-        children = leaves.nodes.take(parents).halves(leaves.station[parents])
+        children = leaves.nodes.take(parents).split(leaves.station[parents], leaves.level[parents])
         parts = threads.parts(2 * len(parents), tree.relaxation.batch_size)
         tasks += [(tree, children.take(part)) for part in parts]
     done = threads.map(lambda task: (task[0], task[0].bounded(task[1])), tasks)
@@ -143,4 +161,26 @@ def split(trees: Sequence[Tree], chosen: Sequence[Ints], threads: Threads) -> No
         for tree, parents in zip(trees, chosen, strict=True):
             if own := [leaves for owner, leaves in done if owner is tree]:
                 # In one piece, so that the order of the leaves is the same on any number of cores.
-                tree.replace(parents, Leaves(*map(np.concatenate, zip(*own, strict=True))))
+                new = Leaves(*map(np.concatenate, zip(*own, strict=True)))
+                old, costs = tree.leaves.take(parents), tree.pseudo_costs
+                costs.learn(costs.trial(old.splits, old.bound, new.bound, tree.cutoff))
+                tree.replace(parents, new)
+
+
+def _branch_strongly(trees: Sequence[Tree], chosen: Sequence[Ints], threads: Threads) -> None:
+    """Give the highest of the chosen leaves the best of many splits, as far as that is due."""
+    tasks = []
+    for tree, parents in zip(trees, chosen, strict=True):
+        allowed = _STRONG_BRANCHING_SHARE * tree.nodes_visited / (2 * SPLITS_TRIED)
+        due = max(_FIRST_NODES_TRIED + int(allowed) - tree.pseudo_costs.nodes_tried, 0)
+        highest = np.argsort(-tree.leaves.bound[parents], kind="stable")[:due]
+        tasks += [(tree, leaf) for leaf in parents[highest].tolist()]
+
+    def tried(task: tuple[Tree, int]) -> tuple[Tree, int, Trial]:
+        tree, leaf = task
+        return *task, tree.pseudo_costs.try_splits(tree.leaves.nodes.take([leaf]), tree.cutoff)
+
+    for tree, leaf, trial in threads.map(tried, tasks):
+        for stored, best in zip(tree.leaves.splits, tree.pseudo_costs.best_of(trial), strict=True):
+            stored[leaf] = best
+        tree.nodes_visited += trial.falls.size

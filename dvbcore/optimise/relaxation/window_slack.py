@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dvbcore.arrays import Floats, Ints
-from dvbcore.compiled import inner_kernel
+from dvbcore.compiled import inlined
 
 WORST_PLACES = 4
 INFINITY = np.float32(np.inf)
@@ -58,7 +58,7 @@ class Windows(NamedTuple):
     room: Floats  # the most room in any earlier window, and in this or any later one
 
 
-@inner_kernel
+@inlined
 def find_slack(signals: Signals, batch: Batch, t: int, windows: Windows) -> None:
     """Fill `windows` for testpoint t, with each window at the powers that suit it best."""
     offset = signals.window_start[t]
@@ -75,13 +75,13 @@ def find_slack(signals: Signals, batch: Batch, t: int, windows: Windows) -> None
         _greater(room[back + 1, 1], slack[back, 2], room[back, 1])
 
 
-@inner_kernel
+@inlined
 def _greater(one: Floats, other: Floats, out: Floats) -> None:
     for n in range(len(out)):
         out[n] = max(one[n], other[n])
 
 
-@inner_kernel
+@inlined
 def _sum_signals(signals: Signals, batch: Batch, t: int, windows: Windows) -> None:
     begin, offset = signals.start[t], signals.window_start[t]
     count, station = signals.window_start[t + 1] - offset, signals.station
@@ -104,7 +104,7 @@ def _sum_signals(signals: Signals, batch: Batch, t: int, windows: Windows) -> No
         done = last
 
 
-@inner_kernel
+@inlined
 def _start_from(sums: Floats, w: int, other: int, count: int) -> None:
     """Copy another window's sums, or clear them if there is no such window."""
     for row in range(3):
@@ -118,7 +118,7 @@ def _start_from(sums: Floats, w: int, other: int, count: int) -> None:
                 to[n] = _ZERO
 
 
-@inner_kernel
+@inlined
 def _add_interferer(sums: Floats, gain: float, erp_kw: Floats) -> None:
     for n in range(len(erp_kw)):
         signal, strongest = gain * erp_kw[n], sums[0, n]
@@ -127,7 +127,7 @@ def _add_interferer(sums: Floats, gain: float, erp_kw: Floats) -> None:
         sums[2, n] += signal
 
 
-@inner_kernel
+@inlined
 def _add_useful(sums: Floats, gain: float, erp_kw: Floats) -> None:
     for n in range(len(erp_kw)):
         signal, strongest, second = gain * erp_kw[n], sums[0, n], sums[1, n]
@@ -137,7 +137,7 @@ def _add_useful(sums: Floats, gain: float, erp_kw: Floats) -> None:
         sums[2, n] += min(second, weaker)
 
 
-@inner_kernel
+@inlined
 def _slack_of(signals: Signals, noise: float, w: int, windows: Windows) -> None:
     """The useful signals take places 0 and 2, and the interferers 1 and 3. A window also fails if
     it does so with places 1 and 2 swapped. One that fails allows nothing."""

@@ -16,6 +16,7 @@ from dvbcore.optimise.milp_reporting import score
 from dvbcore.optimise.milp_threads import Threads
 from dvbcore.optimise.monitor import Monitor
 from dvbcore.optimise.relaxation import lp, reduction
+from dvbcore.optimise.relaxation.branching_rule import SINGLE_PLAN, PseudoCosts
 from dvbcore.optimise.relaxation.grouping import group_of_each
 from dvbcore.optimise.relaxation.groups import Groups
 from dvbcore.optimise.relaxation.nodes import Nodes, Relaxation
@@ -90,6 +91,38 @@ def test_single_precision_never_loses_a_testpoint_that_is_just_covered(gain_db):
 
 
 @pytest.mark.parametrize("seed", range(12))
+def test_a_split_leaves_each_plan_in_one_child_and_neither_empty(seed):
+    problem, plans, _ = case(seed)
+    relaxation = Relaxation(problem, reduction.reduce(problem), problem.weight)
+    costs, node = PseudoCosts(relaxation), Nodes.root(problem)
+    while (split := costs.choose(node, relaxation.bounds(node))).station[0] != SINGLE_PLAN:
+        children = node.split(split.station, split.level)
+        before, after = (
+            ((each.low <= plans[:, None]) & (plans[:, None] <= each.high)).all(axis=2).sum(axis=1)
+            for each in (node, children)
+        )
+        assert (after == before).all()
+        assert (children.low <= children.high).all()
+        node = children.take([seed % 2])
+    assert (node.low == node.high).all()
+
+
+@pytest.mark.parametrize("seed", range(0, 12, 2))
+def test_strong_branching_takes_a_split_that_no_other_beats_in_both_children(seed):
+    problem = case(seed)[0]
+    relaxation = Relaxation(problem, reduction.reduce(problem), problem.weight)
+    costs, root = PseudoCosts(relaxation), Nodes.root(problem)
+    best = costs.best_of(costs.try_splits(root, -np.inf))
+
+    def child_bounds(station, level):
+        return np.sort(relaxation.bounds(root.split(np.array([station]), np.array([level]))).bound)
+
+    chosen = child_bounds(best.station, best.level)
+    for station, level in itertools.product(range(5), range(3)):
+        assert not (child_bounds(station, level) < chosen - 1e-6).all()
+
+
+@pytest.mark.parametrize("seed", range(12))
 def test_the_groups_bound_every_plan_at_every_step(seed, monkeypatch):
     problem, plans, objective = case(seed)
     keep_signals(monkeypatch, 3 if seed % 3 == 0 else 32)
@@ -114,7 +147,7 @@ def test_prices_make_the_groups_tighter_than_their_own_optima():
         problem, plans, _ = case(seed)
         groups = groups_for(problem, 4)
         with Threads(monitor_for(problem)) as threads:
-            for _ in range(25):
+            while any(len(tree.best_to_split()) for tree in groups.trees):
                 groups.grow(threads)
         apart = sum(
             max(tree.relaxation.scored(levels).objective for levels in plans)
