@@ -99,14 +99,17 @@ def _speed_ups(runs: pd.DataFrame) -> str:
     """How soon the longest `fast` run passed the coverage that the matheuristic ended on."""
     longest = runs.sort_values("limit").groupby(["variant", "instance"]).tail(1)
     fast, slow = (longest[longest["variant"] == name] for name in ("fast", "matheuristic"))
-    ratios = []
+    seconds = []
     for pair in fast.merge(slow, on="instance", suffixes=("", "_slow")).itertuples():
         passed = (p.seconds for p in pair.trace if p.coverage_percent >= pair.coverage_slow - 1e-9)
-        ratios.append(pair.limit_slow / next(passed, np.inf))
-    if not ratios:
+        seconds.append(next(passed, np.inf))
+    if not seconds:
         return ""
+    reached = [each for each in seconds if each < np.inf]
+    when = f", after {np.median(reached):.1f} s (median)" if reached else ""
     return (
-        f"`fast` reached the matheuristic's coverage {np.median(ratios):.0f} times sooner (median)."
+        f"`fast` reached the matheuristic's coverage on {len(reached)} of {len(seconds)} "
+        f"networks{when}."
     )
 
 

@@ -20,6 +20,8 @@ _PRICED_STATIONS = 16
 # A tree gets work in proportion to how far its splits lower its bound. It waits while it has had
 # this much more than its due, counted from a head start that lets every tree begin.
 _MOST_LEAD, _HEAD_START_NODES = 1.3, 200
+# A change of prices passes over every leaf, so it waits for this many new nodes for each.
+_NEW_NODES_FOR_PRICES = 0.05
 # Each change of price is added to the bounds, and so their errors add up too.
 _ROUNDING = 1e-9
 
@@ -38,6 +40,7 @@ class Groups:
         self._share = root / root.sum(axis=0)
         self._greatest_price = float(problem.weight.sum())
         self.trees = [Tree(Relaxation(problem, network, each), self._priced) for each in weights]
+        self._nodes_when_priced = 0
 
     @property
     def bound(self) -> float:
@@ -56,8 +59,12 @@ class Groups:
         load = {tree: _load(tree) for tree in chosen}
         due = [tree for tree in chosen if load[tree] <= _MOST_LEAD * min(load.values())]
         split(due, [chosen[tree] for tree in due], threads)
-        if not threads.halted():
+        nodes = sum(tree.nodes_visited for tree in self.trees)
+        stored = sum(len(tree.leaves.bound) for tree in self.trees)
+        is_due = nodes - self._nodes_when_priced >= _NEW_NODES_FOR_PRICES * stored
+        if is_due and not threads.halted():
             self._update_prices()
+            self._nodes_when_priced = nodes
 
     def _update_prices(self) -> None:
         """Block coordinate descent: each station's prices make all groups rank its levels alike."""
