@@ -40,11 +40,13 @@ class KeptUpload(Record):
 
 
 class View(Record):
-    """`networks` has each one that the tab has opened, by id; `uploads` the files of each role."""
+    """`networks` has each one that the tab has opened, by id; `uploads` the files of each role;
+    and `forms` what has been entered in forms, by the key of each box."""
 
     network: str | None = None
     networks: dict[str, NetworkView] = Field(default_factory=dict)
     uploads: dict[str, tuple[KeptUpload, ...]] = Field(default_factory=dict)
+    forms: dict[str, Any] = Field(default_factory=dict)
 
 
 def save_view(workspace: Workspace, view: View) -> str:

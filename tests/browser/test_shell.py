@@ -63,8 +63,16 @@ def test_choices_and_uploads_are_kept_while_a_run_is_going(dashboard, workspace,
         pick(dashboard, "Regione", "Lazio")
         dashboard.idle(1_600)  # Longer than the time between polls.
         dashboard.see("3 stations, Lazio, Italy. 49.9 kW in all")
+        typed = {"Area to plan": "Lazio", "Cell size (km)": "7", "Frequency (MHz)": "522"}
+        for label, value in typed.items():
+            dashboard.fill(label, value)
+        dashboard.click("Longley-Rice")
+        dashboard.see("Over sea it makes")
         dashboard.reload()
         dashboard.see("3 stations, Lazio, Italy. 49.9 kW in all")
+        dashboard.see("Over sea it makes")
+        for label, value in typed.items():
+            expect(dashboard.page.get_by_label(label, exact=True)).to_have_value(value)
 
         dashboard.go("Share")
         dashboard.page.go_back()

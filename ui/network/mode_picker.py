@@ -7,6 +7,7 @@ import streamlit as st
 from dvbcore.model.mode import PICKED, Mode, choices
 from dvbcore.model.reception import Reception
 from dvbcore.model.uncertainty import Uncertainty
+from ui.network import form_boxes
 from ui.widgets import Figure, errors, figures, labelled_errors
 from ui.widgets.words import plain
 
@@ -44,19 +45,15 @@ def pick_mode(
     key: str, frequency_mhz: float = _USUAL_MODE.frequency_mhz
 ) -> tuple[Mode, Uncertainty]:
     """The mode and the bands. The frequency follows `frequency_mhz` whenever that changes."""
-    if st.session_state.get(f"{key} offered frequency") != frequency_mhz:
-        st.session_state[f"{key} offered frequency"] = frequency_mhz
-        picked = st.session_state.get(key, _USUAL_MODE)
-        st.session_state[key] = picked.replace(frequency_mhz=frequency_mhz)
-    mode = mode_boxes(key, _USUAL_MODE)
+    first = _USUAL_MODE.replace(frequency_mhz=frequency_mhz)
+    offered = f"{key} offered frequency"
+    if form_boxes.recall(offered, _USUAL_MODE.frequency_mhz) != frequency_mhz:
+        form_boxes.keep(offered, frequency_mhz, None)
+        _keep_mode(key, _kept_mode(key, first).replace(frequency_mhz=frequency_mhz))
+    mode, meaning = mode_boxes(key, first), "The Uncertainty page can change these at any time."
     bands = _BANDS[
-        st.selectbox(
-            "Uncertainty bands",
-            _BANDS,
-            key=f"{key} bands",
-            persist_state="session",
-            width=220,
-            help="The Uncertainty page can change these at any time.",
+        form_boxes.choice(
+            "Uncertainty bands", f"{key} bands", _BANDS, "None", width=220, help=meaning
         )
     ]
     show_mode(mode, bands)
@@ -65,13 +62,11 @@ def pick_mode(
 
 def mode_boxes(key: str, first: Mode, *, fixed_frequency: bool = False) -> Mode:
     """A box for each part of a mode, opening on `first`."""
-    mode: Mode = st.session_state.get(key, first)
+    mode = _kept_mode(key, first)
 
     def changed(name: str) -> None:
         # A pilot pattern of "Usual" is no valid one, and so becomes None.
-        st.session_state[key] = Mode.nearest(
-            **dict(mode) | {name: st.session_state[f"{key} {name}"]}
-        )
+        _keep_mode(key, Mode.nearest(**dict(mode) | {name: st.session_state[f"{key} {name}"]}))
 
     def bound(name: str) -> dict[str, Any]:
         st.session_state[f"{key} {name}"] = getattr(mode, name) or _USUAL
@@ -101,6 +96,14 @@ def mode_boxes(key: str, first: Mode, *, fixed_frequency: bool = False) -> Mode:
         **bound("frequency_mhz"),
     )
     return mode
+
+
+def _kept_mode(key: str, first: Mode) -> Mode:
+    return Mode(**form_boxes.recall(key, dict(first)))
+
+
+def _keep_mode(key: str, mode: Mode) -> None:
+    form_boxes.keep(key, mode.model_dump(mode="json"), None)
 
 
 def show_mode(mode: Mode, bands: Uncertainty) -> None:
@@ -136,18 +139,19 @@ def reception_from(values: dict[str, Any]) -> Reception:
 
 def reception_boxes(key: str, first: Reception) -> dict[str, Any]:
     """A box for each key of [reception]. Each starts afresh when its value in `first` changes."""
-
-    def kept(name: str) -> dict[str, Any]:
-        return {"key": f"{key} reception {name} {getattr(first, name)}", "persist_state": "session"}
-
     places, values = iter([*st.columns(4), *st.columns(4)]), dict[str, Any]()
+
+    def own(name: str) -> str:
+        return f"{key} reception {name} {getattr(first, name)}"
+
     for name, (label, options) in _RECEPTION_CHOICES.items():
-        at = list(options).index(getattr(first, name))
-        values[name] = next(places).selectbox(label, options, at, options.__getitem__, **kept(name))
+        with next(places):
+            values[name] = form_boxes.choice(
+                label, own(name), options, getattr(first, name), format_func=options.__getitem__
+            )
     for name, (label, meaning) in _RECEPTION_NUMBERS.items():
-        values[name] = next(places).number_input(
-            label, value=getattr(first, name), step=1.0, format="%g", help=meaning, **kept(name)
-        )
+        with next(places):
+            values[name] = form_boxes.number(label, own(name), getattr(first, name), help=meaning)
     return values
 
 

@@ -14,6 +14,7 @@ from dvbcore.model.columns import STATION_COLUMNS
 from dvbcore.model.instance import Instance
 from dvbcore.radio import editing
 from ui import state, widgets
+from ui.network import form_boxes
 from ui.widgets import rerun_with_news
 
 _UPLOAD, _NOTES = "instance upload", "upload notes"
@@ -33,6 +34,7 @@ _HEADINGS = {
 }
 _WORDS = ("id", "name", "channel", "polarisation")
 _BROADCAST_COLUMNS = ("channel", "sfn", "polarisation")
+_EDITS = "network edits"
 _SYSTEM = {
     "threshold_db": (
         "Required C/N (dB)",
@@ -155,10 +157,10 @@ def settings_form(instance: Instance) -> None:
 def adopt(edited: Instance, warnings: Sequence[str]) -> None:
     """Make an edit of the current network current, and redraw the page."""
     state.set_instance(edited, edited=True)
-    st.session_state["network edits"] = st.session_state.get("network edits", 0) + 1
+    form_boxes.keep(_EDITS, form_boxes.recall(_EDITS, 0) + 1, 0)
     rerun_with_news(" ".join(["Applied.", *warnings]))
 
 
 def form_key(name: str) -> str:
     """Starts afresh after each edit, which may have kept the network's id."""
-    return state.key(f"{name} {st.session_state.get('network edits', 0)}")
+    return state.key(f"{name} {form_boxes.recall(_EDITS, 0)}")

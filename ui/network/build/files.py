@@ -20,12 +20,12 @@ from dvbcore.io.tables.questions import Question
 from dvbcore.io.tables.reader import Table
 from dvbcore.io.text import CODE_PAGES
 from dvbcore.workspace.views import KeptUpload
+from ui.network import form_boxes
 from ui.state import uploads
 from ui.widgets import errors, show_error
 from ui.widgets.words import plain
 
 Value = TypeVar("Value")
-KEPT: dict[str, Any] = {"persist_state": "session"}
 
 _PREVIEW_ROWS, _PREVIEW_COLUMNS, _MOST_OPTIONS = 200, 60, 5_000
 _MOST_LISTED = 4
@@ -185,8 +185,8 @@ def each_in_a_tab(files: Sequence[Upload]) -> Iterator[Upload]:
 def grid_projection(key: str) -> dict[str, str]:
     """The recipe's `raster_crs`, if the user gives one."""
     help_text = "Only for grids that state none, and have no .prj file."
-    code = st.text_input(
-        "Projection of the grid", key=key, placeholder="Such as EPSG:27700", help=help_text, **KEPT
+    code = form_boxes.text(
+        "Projection of the grid", key, placeholder="Such as EPSG:27700", help=help_text
     )
     return {"raster_crs": code.strip()} if code.strip() else {}
 

@@ -6,11 +6,11 @@ import streamlit as st
 
 from dvbcore.io.formats.templates import templates_zip
 from dvbcore.io.importing.recipe import Recipe
+from ui.network import form_boxes
 from ui.network.build import people as people_step
 from ui.network.build import result
 from ui.network.build import signal as signal_step
 from ui.network.build import stations as stations_step
-from ui.network.build.files import KEPT
 from ui.network.mode_picker import pick_mode, pick_reception
 from ui.widgets import errors, running
 
@@ -54,13 +54,7 @@ def build_form() -> None:
         news = st.container()
         if not (run and run.active):
             with st.container(horizontal=True, vertical_alignment="bottom"):
-                name = st.text_input(
-                    "Network name",
-                    key="build name",
-                    max_chars=80,
-                    placeholder=usual_name,
-                    **KEPT,
-                )
+                name = form_boxes.text("Network name", "build name", max_chars=80, placeholder=usual_name)
                 pressed = st.button("Build the network", type="primary", disabled=not ready)
         if not ready:
             st.caption("Something above is still unclear or missing.")

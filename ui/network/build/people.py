@@ -16,8 +16,9 @@ from dvbcore.io.importing.inputs import is_grid, read_boundary
 from dvbcore.io.importing.places import PlaceList, joined_places, read_places
 from dvbcore.io.importing.stations import StationList
 from dvbcore.io.tables.reader import SUFFIXES
+from ui.network import form_boxes
 from ui.network.build import files
-from ui.network.build.files import KEPT, Upload
+from ui.network.build.files import Upload
 from ui.widgets import errors, is_dark
 from ui.widgets.words import people, plain
 
@@ -56,9 +57,7 @@ def population(listed: StationList | None) -> People:
     with right:
         settings |= _cells(bool(tables), has_area)
         if len(tables) < len(uploads):
-            settings["population_unit"] = st.selectbox(
-                "The grid holds", _UNITS, format_func=_UNITS.__getitem__, key="build unit", **KEPT
-            )
+            settings["population_unit"] = form_boxes.choice("The grid holds", "build unit", _UNITS, None, format_func=_UNITS.__getitem__)
             settings |= files.grid_projection("build population crs")
     lists = [_one_table(file) for file in files.each_in_a_tab(tables)]
     places = joined_places([each for each in lists if each]) if lists and all(lists) else None
@@ -67,19 +66,18 @@ def population(listed: StationList | None) -> People:
 
 
 def _area() -> tuple[list[Upload], dict[str, Any], Boundary | None]:
-    name = st.text_input(
+    name = form_boxes.text(
         "Area to plan",
-        key="build area name",
+        "build area name",
         placeholder="A country or a region, such as Wales",
         help="Only the people inside it count. With no area, all near a station do.",
-        **KEPT,
     )
     help_text = "Polygons: KML, KMZ, GeoPackage, GeoJSON or a zipped shapefile. Each is a region."
     uploads = files.upload("area", "Or a boundary", vectors.SUFFIXES, help_text)
     column = None
     if uploads:
-        column = st.text_input(
-            "Column of region names", key="build region column", placeholder="Automatic", **KEPT
+        column = form_boxes.text(
+            "Column of region names", "build region column", placeholder="Automatic"
         )
     names, boundary = tuple(filter(None, [name.strip()])), None
     with errors():
@@ -95,31 +93,26 @@ def _area() -> tuple[list[Upload], dict[str, Any], Boundary | None]:
 
 def _cells(is_table: bool, has_area: bool) -> dict[str, Any]:
     with st.container(horizontal=True):
-        cell_km = st.number_input(
+        cell_km = form_boxes.number(
             "Cell size (km)",
+            "build cell",
+            None,
             0.01,
             1_000.0,
-            None,
-            1.0,
-            "%g",
-            key="build cell",
             placeholder="None: keep the places" if is_table else "Automatic",
             help="People are gathered into squares of this side, and nobody is lost.",
-            **KEPT,
         )
-        reach_km = st.number_input(
+        reach_km = form_boxes.number(
             "Reach (km)",
+            "build reach",
+            None,
             0.1,
             MOST_REACH_KM,
-            None,
-            5.0,
-            "%g",
-            key="build reach",
+            step=5.0,
             placeholder="The area" if has_area else f"{DEFAULT_REACH_KM:g}",
             disabled=has_area,
             help="With no area, everywhere this near a station is planned. Left empty, a table of "
             "places that lie mostly near the stations is kept whole.",
-            **KEPT,
         )
     if not has_area:
         st.caption("Everybody within reach counts. Name an area to leave out the neighbours.")

@@ -12,8 +12,9 @@ from dvbcore.io.importing.predictions import mentioned, open_predictions, read_p
 from dvbcore.io.importing.stations import StationList
 from dvbcore.io.tables.reader import SUFFIXES
 from dvbcore.model.propagation import MODEL_NAMES, Climate, Environment, Polarisation, Propagation
+from ui.network import form_boxes
 from ui.network.build import files
-from ui.network.build.files import KEPT, Upload
+from ui.network.build.files import Upload
 from ui.network.build.people import People
 
 _OWN = "own"
@@ -64,15 +65,7 @@ class Signal(NamedTuple):
 
 
 def signal(listed: StationList | None, who: People) -> Signal:
-    model: str = st.segmented_control(
-        "Model",
-        _MODELS,
-        default="okumura-hata",
-        format_func=_MODELS.__getitem__,
-        required=True,
-        key="build model",
-        **KEPT,
-    )
+    model: str = form_boxes.choice("Model", "build model", _MODELS, "okumura-hata", st.segmented_control, format_func=_MODELS.__getitem__)
     if model == _OWN:
         return _own_predictions(listed, who)
     left, right = st.columns([6, 5], gap="medium")
@@ -86,13 +79,7 @@ def signal(listed: StationList | None, who: People) -> Signal:
             terrain = files.upload("terrain", "Terrain", RASTER_SUFFIXES, help_text)
         if terrain:
             with st.container(horizontal=True):
-                settings["terrain_unit"] = st.selectbox(
-                    "Unit of heights",
-                    _HEIGHT_UNITS,
-                    format_func=_HEIGHT_UNITS.__getitem__,
-                    key="build terrain unit",
-                    **KEPT,
-                )
+                settings["terrain_unit"] = form_boxes.choice("Unit of heights", "build terrain unit", _HEIGHT_UNITS, None, format_func=_HEIGHT_UNITS.__getitem__)
                 settings |= files.grid_projection("build terrain crs")
     return Signal(terrain, settings, ready=bool(terrain) or model != "p1812")
 
@@ -100,25 +87,19 @@ def signal(listed: StationList | None, who: People) -> Signal:
 def _propagation(model: str) -> Propagation:
     usual, places, values = Propagation(), st.columns(2, gap="xsmall"), dict[str, Any]()
     for number, name in enumerate(_SETTINGS[model]):
-        place, first, kept = (
-            places[number % 2],
-            getattr(usual, name),
-            {"key": f"build {name}", **KEPT},
-        )
-        if name in _NUMBERS:
-            label, least, most, meaning = _NUMBERS[name]
-            values[name] = place.number_input(
-                label, least, most, first, 1.0, "%g", help=meaning, **kept
-            )
-        else:
-            options = get_args(_CHOICES[name])
-            values[name] = place.selectbox(
-                name.capitalize(),
-                options,
-                options.index(first),
-                lambda option: option.replace("-", " ").capitalize(),
-                **kept,
-            )
+        key, first = f"build {name}", getattr(usual, name)
+        with places[number % 2]:
+            if name in _NUMBERS:
+                label, least, most, meaning = _NUMBERS[name]
+                values[name] = form_boxes.number(label, key, first, least, most, help=meaning)
+            else:
+                values[name] = form_boxes.choice(
+                    name.capitalize(),
+                    key,
+                    get_args(_CHOICES[name]),
+                    first,
+                    format_func=lambda option: option.replace("-", " ").capitalize(),
+                )
     return usual.replace(model=model, **values)
 
 

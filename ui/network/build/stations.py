@@ -15,8 +15,9 @@ from dvbcore.io.importing.world_checks import sites_in_the_sea, where_it_lies
 from dvbcore.io.tables.reader import SUFFIXES
 from dvbcore.model.mode import Mode
 from dvbcore.samples import sample_station_list
+from ui.network import form_boxes
 from ui.network.build import files
-from ui.network.build.files import KEPT, Upload
+from ui.network.build.files import Upload
 from ui.widgets import errors
 from ui.widgets.map_view import show_map
 from ui.widgets.words import kilowatts, plain
@@ -121,13 +122,14 @@ def _describe(file: Upload, listed: StationList) -> None:
 def _channel_plan(listed: StationList) -> dict[str, Any]:
     if (count := channel_count(listed.stations)) < 2:
         return {}
-    chosen = st.radio(
+    chosen = form_boxes.choice(
         f"The list has {count} channels",
+        "build channels",
         _CHANNEL_PLANS,
-        key="build channels",
+        next(iter(_CHANNEL_PLANS)),
+        st.radio,
         horizontal=True,
         help="Stations on one channel are taken as one SFN, unless the list names their SFNs. Only "
         "the broadcast rule tells channels apart: the paper's rule puts all on one frequency.",
-        **KEPT,
     )
     return _CHANNEL_PLANS[chosen]
