@@ -1,6 +1,7 @@
 """Powers and stations as they are written on maps, pages and reports."""
 
 import re
+from collections.abc import Iterable
 
 import numpy as np
 import pandas as pd
@@ -18,6 +19,12 @@ def covered_axis(rule: str) -> str:
 def rule_label(rule: str) -> str:
     """A rule's name as a heading or a legend has it, with no article."""
     return "paper's rule" if rule == "paper" else f"{rule} rule"
+
+
+def listed(phrases: Iterable[str]) -> str:
+    """As in "A, B and C". Empty phrases are left out."""
+    given = [phrase for phrase in phrases if phrase]
+    return " and ".join(filter(None, [", ".join(given[:-1]), *given[-1:]]))
 
 
 def unbroken(text: str) -> str:

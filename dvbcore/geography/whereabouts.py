@@ -8,6 +8,7 @@ from dvbcore.arrays import Bools, Floats
 from dvbcore.geography.regions import COAST_TOLERANCE_KM, locate, world_regions
 from dvbcore.geography.sphere import near_longitude
 from dvbcore.geography.towns import nearest_towns
+from dvbcore.wording import listed
 
 _MOST_NAMED = 3
 _LEAST_SHARE_NAMED = 0.04
@@ -59,7 +60,7 @@ def describe_location(lat: ArrayLike, lon: ArrayLike) -> str:
     parts = [_part_of(name, places[places["country"] == name], len(named) == 1) for name in named]
     if shares[named].sum() < 1 - 2 * _LEAST_SHARE_NAMED:
         parts.append("elsewhere")
-    return _listed(parts)
+    return listed(parts)
 
 
 def _part_of(country: str, places: pd.DataFrame, by_region: bool) -> str:
@@ -67,8 +68,8 @@ def _part_of(country: str, places: pd.DataFrame, by_region: bool) -> str:
     regions = list(shares.index[shares >= _LEAST_SHARE_NAMED])
     if by_region and len(regions) <= _MOST_NAMED and shares[regions].sum() > 0.9:
         if regions == [country] or country in regions[0]:
-            return _listed(regions) if regions != [country] else _side_of(country, places)
-        return f"{_listed(regions)}, {country}"
+            return listed(regions) if regions != [country] else _side_of(country, places)
+        return f"{listed(regions)}, {country}"
     return _side_of(country, places)
 
 
@@ -94,7 +95,3 @@ def _side(values: Floats, extent: Floats) -> int:
 
 def _country_name(country: str, compass: str = "") -> str:
     return f"{'the ' if country.startswith(_WITH_ARTICLE) else ''}{compass}{country}"
-
-
-def _listed(names: list[str]) -> str:
-    return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))

@@ -10,6 +10,7 @@ from dvbcore import capacity
 from dvbcore.arrays import Floats
 from dvbcore.errors import InputError
 from dvbcore.model.settings import Settings
+from dvbcore.wording import listed
 
 Unit = Literal["percent", "db"]
 UNIT_SIGNS: dict[Unit, str] = {"percent": "%", "db": "dB"}
@@ -136,7 +137,7 @@ def _clause(limit: str, verb: str, bands: Sequence[tuple[int | None, str]]) -> s
     parts += [
         f"{'any others' if n is None else f'another {n}'} {verb} {size}" for n, size in others
     ]
-    return " and ".join(filter(None, [", ".join(parts[:-1]), parts[-1]]))
+    return listed(parts)
 
 
 def in_unit(bands: Uncertainty, unit: Unit) -> Uncertainty:

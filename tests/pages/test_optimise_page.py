@@ -3,6 +3,7 @@ import dataclasses
 import pytest
 
 from dvbcore.coverage import evaluate
+from dvbcore.io.formats.plans import plan_json
 from dvbcore.jobs.energy import answer_of, curve_of
 from dvbcore.jobs.searches import method_entries
 from dvbcore.model.options import Limits, SolveOptions
@@ -156,3 +157,23 @@ def test_energy_answers_are_true_and_belong_to_their_rule(workspace):
     assert len(labelled(app.selectbox, "Plans found").options) == len(curve) + 1 > 2
     app = ran(app.button_group(key="rule switch").set_value("paper"))
     assert [each.label for each in app.metric] == ["Full power"]
+
+
+def test_an_uploaded_plan_becomes_current_unless_it_does_not_fit(workspace, network):
+    full, app = Plan.full_power(network.instance()), open_page("optimise")
+    first = full.station_ids[0]
+
+    def upload(plan):
+        file = "theirs.json", plan_json(plan).encode(), "application/json"
+        return ran(labelled(app.file_uploader, "A plan file").set_value(file))
+
+    too_strong = full.with_station(first, erp_kw=2 * full.erp_kw[0])
+    assert f"theirs.json: the ERP of {first} is above" in words(upload(too_strong))
+    strangers = Plan(("nowhere",), [1.0], [0.0])
+    assert "nowhere" in words(upload(strangers))
+    assert "theirs" not in Catalogue(workspace, network).plans()
+
+    one_off = full.with_station(first, erp_kw=0)
+    assert address(upload(one_off))["plan"] == "theirs"
+    kept = Catalogue(workspace, network).plans()["theirs"].plan
+    assert kept.erp_kw.tolist() == one_off.erp_kw.tolist()

@@ -15,7 +15,7 @@ from dvbcore.model.plan_names import bands_name
 from dvbcore.model.uncertainty import Uncertainty
 from dvbcore.studies.plans.both_rules import BroadcastCheck
 from dvbcore.studies.tables import coverage_heading
-from dvbcore.wording import rule_label
+from dvbcore.wording import listed, rule_label
 from dvbcore.workspace.run import Run
 from ui import state, widgets
 from ui.widgets import remembered, running
@@ -188,7 +188,7 @@ def _warning(names: list[str]) -> None:
     ]
     if worse:
         st.warning(
-            f"Under {RULES['broadcast'].title}, {', '.join(worse)} "
+            f"Under {RULES['broadcast'].title}, {listed(worse)} "
             f"serve{'s' * (len(worse) == 1)} fewer people than “{plain(baseline)}” "
             f"({percent(before.percent)}).",
             icon=":material/warning:",

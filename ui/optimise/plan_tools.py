@@ -1,11 +1,11 @@
 """A plan's file, and the model's."""
 
-import json
+from functools import partial
 
 import streamlit as st
 
 from dvbcore.errors import InputError, some_of
-from dvbcore.io.formats.plans import plan_document, read_plan
+from dvbcore.io.formats.plans import plan_json, read_plan
 from dvbcore.jobs.model_file import MODEL
 from dvbcore.jobs.searches import milp_limits
 from dvbcore.optimise.big_m.export import why_too_large
@@ -23,7 +23,7 @@ def plan_files() -> None:
     with st.container(horizontal=True, gap="xsmall", wrap=False):
         st.download_button(
             "Download plan",
-            lambda: json.dumps(plan_document(plan), indent=2),
+            partial(plan_json, plan),
             "plan.json",
             "application/json",
             icon=":material/download:",

@@ -6,14 +6,12 @@ from urllib.parse import urlencode, urljoin
 
 import streamlit as st
 
-from dvbcore.coverage import Coverage
-from dvbcore.exports.formats import EXPORTS, Export
+from dvbcore.exports.formats import EXPORTS
 from dvbcore.io.formats.instances import instance_zip
 from dvbcore.io.formats.plans import plan_json
-from dvbcore.model.plan import Plan
 from ui import state
 from ui.state import address, what_ifs
-from ui.widgets.plan_views import other_plan_picker, plan_picker
+from ui.widgets.plan_views import export_button, other_plan_picker, plan_picker
 from ui.widgets.words import kilowatts, percent, plain, under
 
 _FILE: dict[str, Any] = {"on_click": "ignore", "type": "tertiary", "icon": ":material/download:"}
@@ -37,7 +35,7 @@ def show_exports() -> None:
     maps.markdown("**For a GIS or Google Earth**")
     for export in EXPORTS.values():
         with tables if export.file_name.endswith((".xlsx", ".csv")) else maps:
-            _export_button(export, coverage, before)
+            export_button(export, coverage, before, **_FILE)
     with own:
         st.markdown("**For another dvbplan**")
         plan = state.results().get(name) or coverage.plan
@@ -54,17 +52,4 @@ def show_exports() -> None:
         "they are a sample's."
         if state.workspace().config.hosted
         else "The address of any page does the same, for anyone who can reach this server."
-    )
-
-
-def _export_button(export: Export, coverage: Coverage, before: Plan) -> None:
-    refusal = export.refusal(coverage.instance)
-    st.download_button(
-        export.label,
-        partial(export.write, coverage, before),
-        export.file_name,
-        export.mime,
-        help=refusal,
-        disabled=refusal is not None,
-        **_FILE,
     )

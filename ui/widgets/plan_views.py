@@ -1,6 +1,7 @@
 """Choose a plan, and download it."""
 
 from functools import partial
+from typing import TYPE_CHECKING, Any
 
 import streamlit as st
 
@@ -8,6 +9,9 @@ from dvbcore.coverage import Coverage
 from dvbcore.io.formats.plans import plan_json
 from dvbcore.model.plan import Plan
 from ui import state
+
+if TYPE_CHECKING:  # The writers take long to import, and most pages need none.
+    from dvbcore.exports.formats import Export
 
 
 def plan_picker(label: str = "Plan") -> str:
@@ -36,18 +40,21 @@ def export_menu(coverage: Coverage, before: Plan | None = None) -> None:
         if before is not None:
             st.caption("These include the list of changes.")
         for export in EXPORTS.values():
-            refusal = export.refusal(coverage.instance)
-            st.download_button(
-                export.label,
-                partial(export.write, coverage, before),
-                export.file_name,
-                export.mime,
-                help=refusal,
-                disabled=refusal is not None,
-                on_click="ignore",
-                type="tertiary",
-            )
+            export_button(export, coverage, before)
         plan_file = partial(plan_json, coverage.plan)
         st.download_button(
             "Plan (JSON)", plan_file, "plan.json", on_click="ignore", type="tertiary"
         )
+
+
+def export_button(export: "Export", coverage: Coverage, before: Plan | None, **look: Any) -> None:
+    refusal = export.refusal(coverage.instance)
+    st.download_button(
+        export.label,
+        partial(export.write, coverage, before),
+        export.file_name,
+        export.mime,
+        help=refusal,
+        disabled=refusal is not None,
+        **{"on_click": "ignore", "type": "tertiary", **look},
+    )

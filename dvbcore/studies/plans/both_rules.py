@@ -2,14 +2,14 @@
 
 import threading
 from collections.abc import Hashable
-from dataclasses import dataclass
 
 from cachetools import LRUCache, cached
 
-from dvbcore.coverage import Coverage, Reason, Rule, evaluate, judge, rule_for, rules_of
+from dvbcore.coverage import Reason, Rule, evaluate, judge, rule_for, rules_of
 from dvbcore.model.instance import Instance
 from dvbcore.model.options import RuleName
 from dvbcore.model.plan import Plan
+from dvbcore.studies.service_change import ServiceChange
 
 
 def _content(rule: Rule, plan: Plan) -> Hashable:
@@ -28,12 +28,8 @@ def percent_by_rule(instance: Instance, plan: Plan) -> dict[RuleName, float]:
     return {name: percent_under(rule_for(instance, name), plan) for name in rules_of(instance)}
 
 
-@dataclass(frozen=True, eq=False)
-class BroadcastCheck:
+class BroadcastCheck(ServiceChange):
     """A plan and the one that it replaces, both under the broadcast rule."""
-
-    before: Coverage
-    after: Coverage
 
     @property
     def is_worse(self) -> bool:

@@ -1,48 +1,27 @@
 """From one plan to another: which stations change, by how much, who gains and who loses."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal
 
 import numpy as np
 import pandas as pd
 
-from dvbcore.arrays import Bools
-from dvbcore.coverage import Coverage, evaluate
+from dvbcore.coverage import evaluate
 from dvbcore.errors import some_of
 from dvbcore.geography.naming import place_names
 from dvbcore.model.instance import Instance
 from dvbcore.model.options import RuleName
 from dvbcore.model.plan import SAME_POWER, Plan
 from dvbcore.studies.plans.regions import people_by_town
-from dvbcore.wording import power_words, total_words
+from dvbcore.studies.service_change import ServiceChange
+from dvbcore.wording import listed, power_words, total_words
 
 Direction = Literal["gains", "loses"]
 
 
-@dataclass(frozen=True, eq=False)
-class ChangeList:
-    """Two plans under the same rule."""
-
-    before: Coverage
-    after: Coverage
-
-    @property
-    def gained(self) -> Bools:
-        return self.after.covered & ~self.before.covered
-
-    @property
-    def lost(self) -> Bools:
-        return self.before.covered & ~self.after.covered
-
-    @property
-    def people_gained(self) -> float:
-        return float(self.after.instance.population[self.gained].sum())
-
-    @property
-    def people_lost(self) -> float:
-        return float(self.after.instance.population[self.lost].sum())
+class ChangeList(ServiceChange):
+    """Two plans for one network, under the same rule."""
 
     @cached_property
     def patterns(self) -> dict[str, tuple[Sequence[float], Sequence[float]]]:
@@ -74,7 +53,7 @@ class ChangeList:
         both_on = (old.erp_kw > 0) & (new.erp_kw > 0)
         ratio = np.divide(new.erp_kw, old.erp_kw, out=np.full(len(power), np.nan), where=both_on)
         table = self.after.instance.stations[["id", "name"]].assign(
-            change=[_listed(each) for each in zip(*actions, strict=True)],
+            change=[listed(each) for each in zip(*actions, strict=True)],
             erp_before_kw=old.erp_kw,
             erp_after_kw=new.erp_kw,
             change_kw=new.erp_kw - old.erp_kw,
@@ -125,7 +104,7 @@ class ChangeList:
             "change the antenna pattern": station_id in self.patterns,
         }
         label = self.after.instance.station_labels([station_id])[0]
-        return f"{label}: {_listed([action for action, needed in actions.items() if needed])}"
+        return f"{label}: {listed([action for action, needed in actions.items() if needed])}"
 
     def describe(self) -> str:
         changed, stations = len(self.stations), len(self.after.plan.erp_kw)
@@ -151,8 +130,3 @@ def pattern_cells(plan: Plan) -> list[str]:
     """Each station's pattern as one cell of a table: dB clockwise from north, parted by spaces."""
     patterns = (plan.attenuation_db.get(name, ()) for name in plan.station_ids)
     return [" ".join(f"{db:g}" for db in pattern) for pattern in patterns]
-
-
-def _listed(phrases: Sequence[str]) -> str:
-    given = [phrase for phrase in phrases if phrase]
-    return " and ".join(filter(None, [", ".join(given[:-1]), *given[-1:]]))

@@ -16,6 +16,7 @@ from dvbcore.model.plan import Plan
 from dvbcore.model.settings import Settings
 from dvbcore.radio.editing import with_predicted
 from dvbcore.radio.fields import Fields
+from dvbcore.studies.service_change import ServiceChange
 from dvbcore.studies.sites.aims import pinned_testpoints, with_turns
 
 
@@ -57,15 +58,13 @@ class NewSite(Settings):
 
 
 @dataclass(frozen=True, eq=False)
-class NewSites:
+class NewSites(ServiceChange):
     """`after` is the coverage of the new network under its plan. The sites are its last stations.
 
     `unmet` says which of the limits that were already broken still are.
     """
 
     sites: tuple[NewSite, ...]
-    before: Coverage
-    after: Coverage
     notes: tuple[str, ...] = ()
     unmet: tuple[str, ...] = ()
 
@@ -78,30 +77,14 @@ class NewSites:
         return self.after.plan
 
     @property
-    def gained(self) -> Bools:
-        return self.after.covered & ~self.before.covered
-
-    @property
-    def lost(self) -> Bools:
-        return self.before.covered & ~self.after.covered
-
-    @property
     def turned(self) -> Bools:
         """The testpoints that gain, and must turn their aerials to do so."""
         ids = [name for site in self.sites for name in site.turns]
         return self.gained & self.instance.testpoints["id"].isin(ids).to_numpy()
 
     @property
-    def people_gained(self) -> float:
-        return float(self.instance.population[self.gained].sum())
-
-    @property
     def people_turning(self) -> float:
         return float(self.instance.population[self.turned].sum())
-
-    @property
-    def people_lost(self) -> float:
-        return float(self.instance.population[self.lost].sum())
 
     def first(self, count: int) -> "NewSites":
         """With only the best few sites. Nothing is said of limits, which fewer may not meet."""
@@ -145,7 +128,7 @@ def assemble(
 ) -> NewSites:
     """Put sites, whose fields these are, into the network and the plan, and judge the whole."""
     if not sites or fields is None:
-        return NewSites((), before, before, tuple(notes), tuple(unmet))
+        return NewSites(before, before, (), tuple(notes), tuple(unmet))
     old = before.instance
     turns = {name: aim for site in sites for name, aim in site.turns.items()}
     testpoints = with_turns(old, pinned_testpoints(old), turns)
@@ -153,4 +136,4 @@ def assemble(
     erp_kw = np.append(before.plan.erp_kw, [site.erp_kw for site in sites])
     plan = carry_plan(before.plan, instance)[0].replace(erp_kw=erp_kw)
     after = evaluate(instance, plan, uncertainty=before.uncertainty, rule=before.rule_name)
-    return NewSites(tuple(sites), before, after, tuple(notes), tuple(unmet))
+    return NewSites(before, after, tuple(sites), tuple(notes), tuple(unmet))
