@@ -1,5 +1,8 @@
 """Dives and sub-models: better plans let the tree prune more nodes."""
 
+from collections.abc import Callable
+from dataclasses import dataclass
+
 import numpy as np
 
 from dvbcore.optimise.cover_cuts.neighbourhood import Neighbourhoods
@@ -14,6 +17,24 @@ _IMPROVED = 16
 _LEVELS_EITHER_WAY = 2
 # A search counts as a failure unless it gains this share of the gap.
 _LEAST_GAIN = 0.01
+# Sub-models cost far more than dives. After a start plan that no dive beats, they wait this long.
+_FIRST_PAUSE_OF_SUB_MODELS = 16
+
+
+@dataclass
+class _Turns:
+    """Each failure makes the pause between turns `growth` times as long."""
+
+    growth: int
+    pause: int = 1
+    waited: int = 0
+
+    def is_due(self) -> bool:
+        self.waited += 1
+        return self.waited >= self.pause
+
+    def record(self, *, gained: bool) -> None:
+        self.pause, self.waited = 1 if gained else self.growth * self.pause, 0
 
 
 class PrimalHeuristics:
@@ -24,21 +45,27 @@ class PrimalHeuristics:
         self._rng = np.random.default_rng(monitor.options.seed)
         self._builder = PlanBuilder(tree.relaxation, threads, Guidance())
         self._neighbourhoods = Neighbourhoods(monitor, threads, self._rng, _LEVELS_EITHER_WAY)
-        self._pause = self._rounds_to_wait = 0
+        self._dives, self._sub_models = _Turns(2), _Turns(4, _FIRST_PAUSE_OF_SUB_MODELS)
 
     def search(self, *, always: bool) -> None:
         monitor = self._monitor
-        if self._rounds_to_wait > 0 and not always:
-            self._rounds_to_wait -= 1
-            return
-        before = monitor.best.objective
-        monitor.say("Diving on the relaxation")
-        self._dive()
-        if not monitor.interrupted() and not monitor.proved:
-            monitor.say("Solving sub-models round the best plan")
-            self._neighbourhoods.improve(best_so_far(monitor))
-        gained = monitor.best.objective - before > _LEAST_GAIN * (self._tree.bound - before)
-        self._pause = self._rounds_to_wait = 0 if gained else 2 * self._pause + 1
+        if self._dives.is_due() or always:
+            gained = self._gains("Diving on the relaxation", self._dive)
+            self._dives.record(gained=gained)
+            if gained:
+                self._sub_models.record(gained=True)
+        if (self._sub_models.is_due() or always) and not (monitor.interrupted() or monitor.proved):
+            gained = self._gains("Solving sub-models round the best plan", self._solve_sub_models)
+            self._sub_models.record(gained=gained)
+
+    def _gains(self, message: str, search: Callable[[], None]) -> bool:
+        monitor, before = self._monitor, self._monitor.best.objective
+        monitor.say(message)
+        search()
+        return monitor.best.objective - before > _LEAST_GAIN * (self._tree.bound - before)
+
+    def _solve_sub_models(self) -> None:
+        self._neighbourhoods.improve(best_so_far(self._monitor))
 
     def _dive(self) -> None:
         """In open nodes, fix each station at the level that the relaxation prices best."""

@@ -54,12 +54,17 @@ class _Table(NamedTuple):
 
 
 class PseudoCosts:
-    """Only `learn` and `best_of` change anything, so threads may call the rest."""
+    """Only `learn` and `best_of` change anything, so threads may call the rest.
 
-    def __init__(self, relaxation: Relaxation) -> None:
+    `by_influence` favours the stations that these testpoints hear best. That pays on dense
+    networks, where no split lowers the bound until several stations are nearly fixed.
+    """
+
+    def __init__(self, relaxation: Relaxation, *, by_influence: bool = False) -> None:
         self._relaxation, self._weight = relaxation, max(relaxation.objective.weight.sum(), 1e-9)
         self._factor: Floats = np.ones(relaxation.price.shape)
         self._log_sum, self._count = np.zeros_like(self._factor), np.zeros_like(self._factor)
+        self._favour = relaxation.influence() + 1e-9 if by_influence else np.ones(len(self._factor))
         self.usual_fall = _FIRST_FALL * float(self._weight)
         self.nodes_tried = 0  # by strong branching
 
@@ -87,7 +92,9 @@ class PseudoCosts:
 
     def best_of(self, trial: Trial) -> Splits:
         """Learn from strong branching, and return its best split."""
-        best = np.argmax(self._log_worth(trial.falls) + 1e-6 * np.log(trial.splits.estimate))
+        station, _, estimate = trial.splits
+        favour = _EXPONENT * np.log(self._favour[station])
+        best = np.argmax(self._log_worth(trial.falls) + favour + 1e-6 * np.log(estimate))
         fall = np.sqrt((trial.falls[:, best] + self._small_fall).prod()) - self._small_fall
         self.nodes_tried += 1
         step = (fall - self.usual_fall) / min(self.nodes_tried + 1, _FALL_MEMORY)
@@ -114,7 +121,8 @@ class PseudoCosts:
 
     def _estimated(self, nodes: Nodes, bounds: NodeBounds) -> tuple[Splits, Floats]:
         """Each node's best split, and the estimates by station and level if there is one node."""
-        count, factor, order = len(nodes.low), self._factor, self._relaxation.objective.order
+        count, order = len(nodes.low), self._relaxation.objective.order
+        factor = self._factor * self._favour[:, None]
         splits = Splits(np.empty(count, np.int32), np.empty(count, np.uint8), np.empty(count))
         greatest = factor.max(axis=1) * (1 + _EVENNESS * factor.shape[1] ** 2 / 4)
         estimate = np.zeros(factor.shape)

@@ -12,10 +12,11 @@ from dvbcore.optimise.relaxation.groups import Groups
 from dvbcore.optimise.relaxation.nodes import Relaxation
 from dvbcore.optimise.relaxation.reduction import ReducedNetwork
 
-# The number of groups in each candidate. With many, the prices cannot keep them in agreement.
-_GROUP_COUNTS = (3, 2, 3, 4, 3, 3, 4, 3)
-# The candidates are first compared after the work of this many nodes of a single tree.
-_FIRST_NODES = 500
+# Each candidate's number of groups, and whether it branches by influence. With many groups, the
+# prices cannot keep them in agreement.
+_CANDIDATES = [(3, True)] * 4 + [(3, False), (4, False)] * 2
+# They are first compared after the work of this many nodes of a single tree, or this much work.
+_FIRST_NODES, _FIRST_WORK = 500, 40_000_000
 # Testpoints are grouped by how well they hear each station, in dB over this SNR.
 _FAINT_SNR = 10.0
 _SAMPLED_TESTPOINTS = 2_000
@@ -27,8 +28,8 @@ class BestGroups:
 
     def __init__(self, whole: Relaxation, seed: int) -> None:
         self._whole, self._rng = whole, np.random.default_rng(seed)
-        self._untried, self._candidates = list(_GROUP_COUNTS), list[Groups]()
-        self._due = _FIRST_NODES * whole.work_per_node
+        self._untried, self._candidates = list(_CANDIDATES), list[Groups]()
+        self._due = max(_FIRST_NODES * whole.work_per_node, _FIRST_WORK)
         self.work_in_all = 0
         self.is_exhausted = False  # whether a grouping had nothing left to split
 
@@ -48,8 +49,9 @@ class BestGroups:
     def grow(self, threads: Threads) -> None:
         problem, network = self._whole.problem, self._whole.network
         if self._untried:
-            group = group_of_each(network, self._untried.pop(), self._rng)
-            self._candidates.append(Groups(problem, network, group))
+            count, by_influence = self._untried.pop()
+            group = group_of_each(network, count, self._rng)
+            self._candidates.append(Groups(problem, network, group, by_influence=by_influence))
         behind = min(self._candidates, key=lambda each: each.work)
         before = behind.work
         behind.grow(threads)

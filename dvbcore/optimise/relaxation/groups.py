@@ -5,20 +5,23 @@ The prices of a level add up to zero over the groups, so the sum of the groups' 
 every plan. Where one tree needs the product of the groups' leaves, these need only their sum.
 """
 
+import math
+
 import numpy as np
 
-from dvbcore.arrays import Floats, Ints
-from dvbcore.compiled import inner_kernel
+from dvbcore.arrays import Ints
 from dvbcore.optimise.milp_threads import Threads
 from dvbcore.optimise.problem import Problem
 from dvbcore.optimise.relaxation.nodes import Relaxation
+from dvbcore.optimise.relaxation.priced_costs import charge, release
 from dvbcore.optimise.relaxation.reduction import ReducedNetwork
 from dvbcore.optimise.relaxation.tree import Tree, split
 
 # Each leaf keeps a cost for every level of these.
 _PRICED_STATIONS = 16
-# A tree gets work in proportion to how far its splits lower its bound. It waits while it has had
-# this much more than its due, counted from a head start that lets every tree begin.
+# A tree's due of work grows with how far its splits lower its bound: by the root, so that one
+# whose bound has yet to fall gets its chance. It waits while it has had this much more than its
+# due, counted from a head start that lets every tree begin.
 _MOST_LEAD, _HEAD_START_NODES = 1.3, 200
 # A change of prices passes over every leaf, so it waits for this many new nodes for each.
 _NEW_NODES_FOR_PRICES = 0.05
@@ -27,9 +30,11 @@ _ROUNDING = 1e-9
 
 
 class Groups:
-    """Testpoint t is in `group[t]`."""
+    """Testpoint t is in `group[t]`. `by_influence` is for the trees' `PseudoCosts`."""
 
-    def __init__(self, problem: Problem, network: ReducedNetwork, group: Ints) -> None:
+    def __init__(
+        self, problem: Problem, network: ReducedNetwork, group: Ints, *, by_influence: bool = False
+    ) -> None:
         weights = np.array([problem.weight * (group == each) for each in np.unique(group)])
         # A group's stake in a station is its people's share of that station's field strength.
         field = network.snr.sqrt()
@@ -39,7 +44,10 @@ class Groups:
         root = np.sqrt(stake[:, self._priced]) + 1e-9
         self._share = root / root.sum(axis=0)
         self._greatest_price = float(problem.weight.sum())
-        self.trees = [Tree(Relaxation(problem, network, each), self._priced) for each in weights]
+        self.trees = [
+            Tree(Relaxation(problem, network, each), self._priced, by_influence=by_influence)
+            for each in weights
+        ]
         self._nodes_when_priced = 0
 
     @property
@@ -73,40 +81,14 @@ class Groups:
             prices = [tree.relaxation.price[s] for tree in self.trees]
             best = np.full((len(prices), len(prices[0])), -np.inf)
             for own, price, at_level in zip(leaves, prices, best, strict=True):
-                _release(own.cost, i, price, own.bound, at_level)
+                release(own.cost, i, price, own.bound, at_level)
             best = np.maximum(best - best.max(axis=1, keepdims=True), -self._greatest_price)
             updated = best - np.outer(self._share[:, i], best.sum(axis=0))
             for own, price, new in zip(leaves, prices, updated, strict=True):
                 price[:] = new
-                _charge(own.cost, i, price, own.bound)
+                charge(own.cost, i, price, own.bound)
 
 
 def _load(tree: Tree) -> float:
     work = tree.work + _HEAD_START_NODES * tree.relaxation.work_per_node
-    return work / tree.pseudo_costs.usual_fall
-
-
-@inner_kernel
-def _least_cost(cost: Floats, price: Floats) -> float:
-    least = np.inf
-    for level in range(len(price)):
-        least = min(least, cost[level] + price[level])
-    return least
-
-
-@inner_kernel
-def _release(cost: Floats, i: int, price: Floats, bound: Floats, best: Floats) -> None:
-    """Take the i-th station's cost out of each leaf's bound. `best` gets the tree's bound with
-    that station at each level, and free of its price."""
-    for n in range(len(bound)):
-        if bound[n] > -np.inf:
-            bound[n] += _least_cost(cost[n, i], price)
-            for level in range(len(price)):
-                best[level] = max(best[level], bound[n] - cost[n, i, level])
-
-
-@inner_kernel
-def _charge(cost: Floats, i: int, price: Floats, bound: Floats) -> None:
-    for n in range(len(bound)):
-        if bound[n] > -np.inf:
-            bound[n] -= _least_cost(cost[n, i], price)
+    return work / math.sqrt(tree.pseudo_costs.usual_fall)

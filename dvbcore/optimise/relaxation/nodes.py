@@ -75,6 +75,11 @@ class Relaxation:
         fitting = _LINKS_IN_A_BATCH // max(links, 8 * self.price.size)
         self.batch_size = min(max(fitting, _FEWEST_IN_A_BATCH), _MOST_IN_A_BATCH)
 
+    def influence(self) -> Floats:
+        """Each station's share of the signal at full power, averaged over the weight."""
+        snr, weight = self.network.snr.tocsr()[self.testpoints], self.objective.weight
+        return (weight / (1.0 + snr.sum(axis=1))) @ snr / max(weight.sum(), 1e-9)
+
     def cuts(self, nodes: Nodes) -> tuple[Cuts, Batch]:
         signals = self.network.signals
         batch = nodes.batch(signals.power_kw)

@@ -16,14 +16,16 @@ from dvbcore.optimise.relaxation.branching_rule import (
     Trial,
 )
 from dvbcore.optimise.relaxation.nodes import Nodes, Relaxation, narrow
+from dvbcore.optimise.relaxation.priced_costs import keep_costs
 
 # Each step splits this share of the leaves: few enough that it is still nearly best first.
-_GROWTH = 0.05
+_GROWTH = 0.015
 _FEWEST_SPLIT, _MOST_SPLIT = 16, 1_024
 # Strong branching gets a tree's first few nodes, and then this share of its work.
 _FIRST_NODES_TRIED, _STRONG_BRANCHING_SHARE = 3, 0.25
+# The exact test is slow, and a cancel waits for the batch.
+_EXACT_NODES_IN_A_BATCH = 8
 MOST_BYTES = 800_000_000
-_SINGLE_PRECISION = 1e-7
 _NO_STATIONS = np.zeros(0, np.int64)
 
 
@@ -57,11 +59,13 @@ class Tree:
     The leaves keep their costs for the `priced` stations, so that those prices can change.
     """
 
-    def __init__(self, relaxation: Relaxation, priced: Ints = _NO_STATIONS) -> None:
+    def __init__(
+        self, relaxation: Relaxation, priced: Ints = _NO_STATIONS, *, by_influence: bool = False
+    ) -> None:
         self.relaxation, self.priced = relaxation, priced
         self.cutoff, self.exact = -np.inf, False
         self.nodes_visited = 0
-        self.pseudo_costs = PseudoCosts(relaxation)
+        self.pseudo_costs = PseudoCosts(relaxation, by_influence=by_influence)
         self.restart()
 
     def restart(self) -> None:
@@ -79,6 +83,10 @@ class Tree:
     @property
     def work(self) -> int:
         return self.nodes_visited * self.relaxation.work_per_node
+
+    @property
+    def batch_size(self) -> int:
+        return _EXACT_NODES_IN_A_BATCH if self.exact else self.relaxation.batch_size
 
     @property
     def bytes_used(self) -> int:
@@ -106,15 +114,9 @@ class Tree:
         bounds = relaxation.bounds(nodes, exact=self.exact)
         narrow(nodes, bounds, self.cutoff)
         station, level, estimate = self.pseudo_costs.choose(nodes, bounds)
-        price = relaxation.price[self.priced]
-        cost = bounds.joint_cost[:, self.priced] - price
-        levels, ends = np.arange(price.shape[1]), [end[:, self.priced, None] for end in nodes]
-        cost[(levels < ends[0]) | (levels > ends[1])] = np.inf
-        cost -= cost.min(axis=2, keepdims=True)
-        # Kept in single precision: rounded down, and the bound raised by what that takes off.
-        kept = (cost * (1 - _SINGLE_PRECISION)).astype(np.float32)
-        taken_off = ((cost + price).min(axis=2) - (kept + price).min(axis=2)).sum(axis=1)
-        return Leaves(*nodes, bounds.bound + taken_off, station, level, estimate, kept)
+        cost = np.empty((len(station), *relaxation.price[self.priced].shape), np.float32)
+        keep_costs(nodes, bounds, self.priced, relaxation.price, cost)
+        return Leaves(*nodes, bounds.bound, station, level, estimate, cost)
 
     def best_to_split(self, priority: Floats | None = None) -> Ints:
         """The leaves with the highest bounds, or with the highest `priority`."""
@@ -154,7 +156,7 @@ def split(trees: Sequence[Tree], chosen: Sequence[Ints], threads: Threads) -> No
     for tree, parents in zip(trees, chosen, strict=True):
         leaves = tree.leaves
         children = leaves.nodes.take(parents).split(leaves.station[parents], leaves.level[parents])
-        parts = threads.parts(2 * len(parents), tree.relaxation.batch_size)
+        parts = threads.parts(2 * len(parents), tree.batch_size)
         tasks += [(tree, children.take(part)) for part in parts]
     done = threads.map(lambda task: (task[0], task[0].bounded(task[1])), tasks)
     if len(done) == len(tasks):

@@ -40,9 +40,9 @@ def case(seed, stations=5):
     return problem, *enumerated(problem, map(range, problem.lowest, problem.highest + 1))
 
 
-def groups_for(problem, count):
+def groups_for(problem, count, **how):
     network = reduction.reduce(problem)
-    return Groups(problem, network, group_of_each(network, count, np.random.default_rng(0)))
+    return Groups(problem, network, group_of_each(network, count, np.random.default_rng(0)), **how)
 
 
 def monitor_for(problem):
@@ -126,7 +126,7 @@ def test_strong_branching_takes_a_split_that_no_other_beats_in_both_children(see
 def test_the_groups_bound_every_plan_at_every_step(seed, monkeypatch):
     problem, plans, objective = case(seed)
     keep_signals(monkeypatch, 3 if seed % 3 == 0 else 32)
-    groups = groups_for(problem, 2 + seed % 3)
+    groups = groups_for(problem, 2 + seed % 3, by_influence=seed % 4 > 1)
     with Threads(monitor_for(problem)) as threads:
         for _ in range(12):
             groups.grow(threads)
