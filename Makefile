@@ -3,15 +3,17 @@ PYTHON ?= python3
 INSTANCES ?= sample_data
 BIN := .venv/bin
 
-.PHONY: run test lint bench
+.PHONY: run test kernels lint bench
 
 run: .venv/.app
 	$(BIN)/dvbplan app $(ARGS)
 
 # Files go in their own order, so that the slow browser tests start early.
-test: .venv/.dev
-	$(BIN)/python scripts/compile_kernels.py
+test: kernels
 	$(BIN)/pytest -n 2 --dist loadfile --no-loadscope-reorder $(ARGS)
+
+kernels: .venv/.dev
+	$(BIN)/python scripts/compile_kernels.py
 
 lint: .venv/.dev
 	$(BIN)/ruff check .

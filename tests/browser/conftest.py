@@ -1,6 +1,7 @@
 """Ask for `dashboard`: a new tab, with an empty workspace, on a server that all tests share.
 
 It has not opened a page yet, so a test can first fill `workspace`, then `dashboard.open("page")`.
+It draws no maps: the tests of maps make their own tab.
 """
 
 import os
@@ -47,7 +48,7 @@ def workspace(server):
 
 @pytest.fixture
 def dashboard(browser, server, workspace):
-    dashboard = Dashboard(browser, server)
+    dashboard = Dashboard(browser, server, draws_maps=False)
     yield dashboard
     dashboard.close()
     assert not dashboard.outside_requests

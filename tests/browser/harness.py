@@ -51,6 +51,14 @@ _IDLE = """quiet => {
     return !busy && window.rested >= quiet;
 }"""
 
+# Without a graphics card, compiling a map's shaders takes seconds.
+_NO_WEBGL = """{
+    const usual = HTMLCanvasElement.prototype.getContext;
+    HTMLCanvasElement.prototype.getContext = function (kind, ...rest) {
+        return kind.includes('webgl') ? null : usual.call(this, kind, ...rest);
+    };
+}"""
+
 
 def chromium_path():
     """The browser that DVBPLAN_CHROMIUM names, or else one on PATH, or else None."""
@@ -140,9 +148,12 @@ class Server:
 
 
 class Dashboard:
-    """One visitor's tab. Each action waits until the page is idle, and fails on a traceback."""
+    """One visitor's tab. Each action waits until the page is idle, and fails on a traceback.
 
-    def __init__(self, browser, server, *, dark=False):
+    A test that looks at no map is quicker with `draws_maps` off.
+    """
+
+    def __init__(self, browser, server, *, dark=False, draws_maps=True):
         self.server = server
         self.outside_requests = []
         self.context = browser.new_context(
@@ -150,13 +161,15 @@ class Dashboard:
         )
         self.context.set_default_timeout(PATIENCE_SECONDS * 1000)
         self.context.route(re.compile(rf"^(?!{re.escape(server.url)}/)"), self._refuse)
+        if not draws_maps:
+            self.context.add_init_script(_NO_WEBGL)
         self.page = self.context.new_page()
         self.main = self.page.get_by_test_id("stMain")
         self.sidebar = self.page.get_by_test_id("stSidebar")
 
     @classmethod
-    def visit(cls, browser, server, path="", *, dark=False):
-        dashboard = cls(browser, server, dark=dark)
+    def visit(cls, browser, server, path="", **how):
+        dashboard = cls(browser, server, **how)
         dashboard.open(path)
         return dashboard
 

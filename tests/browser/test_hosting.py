@@ -28,7 +28,8 @@ def test_visitors_all_solve_and_none_sees_another(browser, tmp_path):
     settings = {"DVBPLAN_HOSTED": "1", "DVBPLAN_RUNS_AT_ONCE": "1", "PYTHONPATH": str(ROOT)}
     with Server(tmp_path, command=command, cwd=tmp_path, **settings) as server:
         # All are opened first, because tabs that follow a run slow down those still loading.
-        tabs = [Dashboard.visit(browser, server, f"optimise?workspace={key}") for key in secrets]
+        paths = [f"optimise?workspace={key}" for key in secrets]
+        tabs = [Dashboard.visit(browser, server, path, draws_maps=False) for path in paths]
         for place, tab in enumerate(tabs):
             tab.fill("Seconds of search", 0.5 if place else 600)
         for place, tab in enumerate(tabs):

@@ -33,7 +33,7 @@ def test_a_run_in_a_plain_clone_outlives_the_server_and_keeps_its_plan_when_kill
     # With -P the current folder is not searched, as with the `streamlit` script.
     command = [bare_python, "-P", "-m", "streamlit", "run", "app.py", "--server.port"]
     with Server(folder, command=command, PYTHONPATH="") as server:
-        dashboard = Dashboard.visit(browser, server, "optimise")
+        dashboard = Dashboard.visit(browser, server, "optimise", draws_maps=False)
         dashboard.fill("Seconds of search", 600)
         dashboard.click("Optimise")
         dashboard.see("Cancel")

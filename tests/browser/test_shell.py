@@ -86,7 +86,7 @@ def test_what_ifs_outlast_a_run_a_reload_and_another_tab(dashboard, browser, wor
         expect(dashboard.sidebar).to_contain_text("What-ifs 1")
         mine = dashboard.address
 
-        other = Dashboard(browser, dashboard.server)
+        other = Dashboard(browser, dashboard.server, draws_maps=False)
         other.page.goto(dashboard.page.url.replace("/map", "/"))
         expect(other.sidebar).to_contain_text("What-ifs 1")
         other.choose("Plan", "Γ = 5")
