@@ -10,7 +10,7 @@ from dvbcore.coverage.rule import PlanRange
 from dvbcore.optimise.milp_reporting import ScoredPlan
 from dvbcore.optimise.problem import Problem
 from dvbcore.optimise.relaxation.dual_ascent import NodeBounds, Objective, dual_ascent
-from dvbcore.optimise.relaxation.reduction import ReducedNetwork
+from dvbcore.optimise.relaxation.reduction import ReducedNetwork, influence_on
 from dvbcore.optimise.relaxation.single_station_cuts import Cuts, find_cuts
 from dvbcore.optimise.relaxation.window_slack import Batch
 
@@ -76,9 +76,7 @@ class Relaxation:
         self.batch_size = min(max(fitting, _FEWEST_IN_A_BATCH), _MOST_IN_A_BATCH)
 
     def influence(self) -> Floats:
-        """Each station's share of the signal at full power, averaged over the weight."""
-        snr, weight = self.network.snr.tocsr()[self.testpoints], self.objective.weight
-        return (weight / (1.0 + snr.sum(axis=1))) @ snr / max(weight.sum(), 1e-9)
+        return influence_on(self.objective.weight, self.network.snr.tocsr()[self.testpoints])
 
     def cuts(self, nodes: Nodes) -> tuple[Cuts, Batch]:
         signals = self.network.signals

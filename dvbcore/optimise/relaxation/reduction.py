@@ -89,10 +89,14 @@ def reduce(problem: Problem) -> ReducedNetwork:
     weak_outside = np.repeat(kept.weak_total, np.diff(window_start)) - weak_inside
     noise = delta + _TYPICAL_POWER * (delta * weak_outside - weak_inside)
     snr = sparse.csr_array((gain * most_kw[station], station, start), (testpoints, stations))
-    population = problem.instance.population
-    influence = (population / (1.0 + snr.sum(axis=1))) @ snr / population.sum()
+    influence = influence_on(problem.instance.population, snr)
     typical = signals._replace(noise=_single(noise))
     return ReducedNetwork(signals, typical, snr.tocsc(), np.maximum(influence, 1e-12))
+
+
+def influence_on(weight: Floats, snr: sparse.csr_array) -> Floats:
+    """Each station's share of the signal at full power, averaged over the weight."""
+    return (weight / (1.0 + snr.sum(axis=1))) @ snr / (weight.sum() or 1.0)
 
 
 def _single(values: Floats) -> Floats:
