@@ -54,7 +54,9 @@ def build_form() -> None:
         news = st.container()
         if not (run and run.active):
             with st.container(horizontal=True, vertical_alignment="bottom"):
-                name = form_boxes.text("Network name", "build name", max_chars=80, placeholder=usual_name)
+                name = form_boxes.text(
+                    "Network name", "build name", max_chars=80, placeholder=usual_name
+                )
                 pressed = st.button("Build the network", type="primary", disabled=not ready)
         if not ready:
             st.caption("Something above is still unclear or missing.")

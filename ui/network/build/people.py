@@ -57,7 +57,9 @@ def population(listed: StationList | None) -> People:
     with right:
         settings |= _cells(bool(tables), has_area)
         if len(tables) < len(uploads):
-            settings["population_unit"] = form_boxes.choice("The grid holds", "build unit", _UNITS, None, format_func=_UNITS.__getitem__)
+            settings["population_unit"] = form_boxes.choice(
+                "The grid holds", "build unit", _UNITS, None, format_func=_UNITS.__getitem__
+            )
             settings |= files.grid_projection("build population crs")
     lists = [_one_table(file) for file in files.each_in_a_tab(tables)]
     places = joined_places([each for each in lists if each]) if lists and all(lists) else None

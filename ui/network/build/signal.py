@@ -65,7 +65,14 @@ class Signal(NamedTuple):
 
 
 def signal(listed: StationList | None, who: People) -> Signal:
-    model: str = form_boxes.choice("Model", "build model", _MODELS, "okumura-hata", st.segmented_control, format_func=_MODELS.__getitem__)
+    model: str = form_boxes.choice(
+        "Model",
+        "build model",
+        _MODELS,
+        "okumura-hata",
+        st.segmented_control,
+        format_func=_MODELS.__getitem__,
+    )
     if model == _OWN:
         return _own_predictions(listed, who)
     left, right = st.columns([6, 5], gap="medium")
@@ -79,7 +86,13 @@ def signal(listed: StationList | None, who: People) -> Signal:
             terrain = files.upload("terrain", "Terrain", RASTER_SUFFIXES, help_text)
         if terrain:
             with st.container(horizontal=True):
-                settings["terrain_unit"] = form_boxes.choice("Unit of heights", "build terrain unit", _HEIGHT_UNITS, None, format_func=_HEIGHT_UNITS.__getitem__)
+                settings["terrain_unit"] = form_boxes.choice(
+                    "Unit of heights",
+                    "build terrain unit",
+                    _HEIGHT_UNITS,
+                    None,
+                    format_func=_HEIGHT_UNITS.__getitem__,
+                )
                 settings |= files.grid_projection("build terrain crs")
     return Signal(terrain, settings, ready=bool(terrain) or model != "p1812")
 

@@ -1,0 +1,1 @@
+"""The steps of building a network from a planner's own files."""
